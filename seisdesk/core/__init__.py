@@ -1,0 +1,1 @@
+"""The numerics. Nothing here knows Qt or reads a file."""

@@ -1,0 +1,63 @@
+"""The decorator for compiled kernels, and where their machine code is kept."""
+
+import hashlib
+import os
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any, TypeVar
+
+import numba
+import platformdirs
+from numba.extending import register_jitable
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_OPTIONS = {
+    # NaN and infinity carry meaning in the kernels, so the flags that assume them away are left out.
+    "fastmath": {"contract", "reassoc", "arcp", "nsz"},
+    "error_model": "numpy",
+    # Kernels never allocate. That lets reference counting go, which threads would otherwise contend for.
+    "_nrt": False,
+    "no_cfunc_wrapper": True,
+}
+_fingerprints: dict[str, str] = {}
+
+
+def cache_folder(module: str) -> Path:
+    """A folder outside the installation, named after the module's source and all that it compiles in.
+
+    numba only notices changes to a kernel's own file, and would keep running an old callee or constant.
+    """
+    if module not in _fingerprints:
+        source = Path(str(sys.modules[module].__file__))
+        digest = hashlib.sha256(source.read_bytes())
+        digest.update(f"{source}{source.stat().st_mtime_ns}{numba.__version__}{sys.version}".encode())
+        for value in vars(sys.modules[module]).values():
+            if isinstance(value, int | float):
+                digest.update(repr(value).encode())
+            elif callable(value):
+                digest.update(_fingerprints.get(getattr(value, "__module__", ""), "").encode())
+        _fingerprints[module] = digest.hexdigest()[:16]
+    root = os.environ.get("NUMBA_CACHE_DIR") or platformdirs.user_cache_dir("seisdesk")
+    return Path(root) / "kernels" / _fingerprints[module]
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls."""
+    default, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(cache_folder(function.__module__))
+    try:
+        return numba.njit(cache=True, nogil=True, **_OPTIONS)(function)
+    finally:
+        numba.config.CACHE_DIR = default
+
+
+def subkernel(function: Function, inline: bool = False) -> Function:
+    """Let kernels call a function, which is compiled and cached as part of them."""
+    cache_folder(function.__module__)
+    return register_jitable(no_cpython_wrapper=True, forceinline=inline, **_OPTIONS)(function)
+
+
+def inlined(function: Function) -> Function:
+    """A subkernel so small that passing its arrays would cost more than its work."""
+    return subkernel(function, inline=True)

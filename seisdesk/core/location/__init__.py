@@ -1,0 +1,1 @@
+"""Single-event location and its posterior."""

@@ -1,0 +1,134 @@
+"""Tying each pick to a station and a travel-time sheet."""
+
+from collections import Counter, defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdesk.core.location.frame import earth_centred
+from seisdesk.core.location.layout import LINK, OBSERVATION
+from seisdesk.core.traveltime.phases import P_WAVE, REFRACTED, RayPath, ray_path
+from seisdesk.core.traveltime.table import Sheets, table_for
+from seisdesk.model.arrays import Ints, Records
+from seisdesk.model.errors import InputError
+from seisdesk.model.origin import Use
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory, Station, station_label
+from seisdesk.model.times import SECOND_NS
+from seisdesk.model.velocity import VelocityModel
+
+
+class Links:
+    """Numbers the pairs of station and ray path that are asked for."""
+
+    def __init__(self, model: VelocityModel) -> None:
+        self._table = table_for(model)
+        self._numbers: dict[tuple[Station, RayPath], int] = {}
+        self._sites: dict[tuple[float, float], int] = {}
+        self._paths: dict[RayPath, int] = {}
+        self._rows: list[tuple[float, ...]] = []
+
+    def number(self, station: Station, path: RayPath) -> int:
+        number = self._numbers.setdefault((station, path), len(self._numbers))
+        if number == len(self._rows):
+            site = self._sites.setdefault((round(station.latitude, 5), round(station.longitude % 360, 5)), len(self._sites))
+            self._rows.append(
+                (
+                    *self._table.lookup(path, station.depth_km),
+                    *earth_centred(float(station.latitude), float(station.longitude)),
+                    -station.elevation_m / 1000,
+                    site,
+                    self._paths.setdefault(path, len(self._paths)),
+                )
+            )
+        return number
+
+    @property
+    def pairs(self) -> Sequence[tuple[Station, RayPath]]:
+        return list(self._numbers)
+
+    @property
+    def records(self) -> Records:
+        return np.array(self._rows, LINK)
+
+    @property
+    def sheets(self) -> Sheets:
+        return self._table.sheets
+
+
+@dataclass(frozen=True)
+class LinkedPicks:
+    links: Links
+    observations: Records
+    reference_ns: Ints  # [event]
+    warnings: list[str]
+
+
+def link_picks(picks: PickTable, inventory: Inventory, model: VelocityModel, settings: LocationSettings) -> LinkedPicks:
+    """A pick that cannot be linked keeps its row, with the reason in `use`."""
+    links, count = Links(model), len(picks.readings)
+    link, use = np.full(count, -1, np.int32), np.zeros(count, np.int32)
+    default_s = np.full(count, settings.s_uncertainty_s)
+    occurrences = np.bincount(picks.reading, minlength=count)
+    reasons: dict[str, Counter[str]] = defaultdict(Counter)
+    dated: list[tuple[int, RayPath, list[Station]]] = []
+    for number, reading in enumerate(picks.readings):
+        try:
+            path = ray_path(reading.phase, model)
+        except InputError as error:
+            use[number] = Use.UNKNOWN_PHASE
+            reasons[error.cause][""] += occurrences[number]
+            continue
+        if path.first_wave == path.last_wave == P_WAVE and path.kind == REFRACTED:
+            default_s[number] = settings.p_uncertainty_s
+        epochs = [inventory.stations[index] for index in inventory.candidates(reading.network, reading.station)]
+        if not epochs:
+            use[number] = Use.NO_STATION
+            reasons["no station of that name"][station_label(reading.network, reading.station)] += occurrences[number]
+        elif len(epochs) == 1 and epochs[0].start_ns is None and epochs[0].end_ns is None:
+            link[number] = links.number(epochs[0], path)
+        else:
+            dated.append((number, path, epochs))
+
+    observations = np.zeros(len(picks.reading), OBSERVATION)
+    observations["link"], observations["use"] = link[picks.reading], use[picks.reading]
+    if dated:
+        order, ends = np.argsort(picks.reading, kind="stable"), np.cumsum(occurrences)
+        for number, path, epochs in dated:
+            rows = order[ends[number] - occurrences[number] : ends[number]]
+            found = _link_by_date(links, path, epochs, picks.time_ns[rows])
+            observations["link"][rows] = np.maximum(found, -1)
+            observations["use"][rows[found < 0]] = Use.NO_STATION
+            for code, reason in (
+                (_NO_EPOCH, "no epoch of the station covers their time"),
+                (_SEVERAL, "several stations at different places have that name then"),
+            ):
+                if lost := int((found == code).sum()):
+                    reasons[reason][epochs[0].code] += lost
+    observations["use"][picks.excluded] = Use.EXCLUDED
+    observations["sigma"] = np.where(np.isnan(picks.uncertainty_s), default_s[picks.reading], picks.uncertainty_s)
+
+    reference_ns = np.append(picks.time_ns, 0)[picks.starts[:-1]]
+    observations["time"] = (picks.time_ns - np.repeat(reference_ns, np.diff(picks.starts))) / SECOND_NS
+    return LinkedPicks(links, observations, reference_ns, [_warning(*item) for item in reasons.items()])
+
+
+_NO_EPOCH, _SEVERAL = -1, -2
+
+
+def _link_by_date(links: Links, path: RayPath, epochs: list[Station], time_ns: Ints) -> Ints:
+    found, places = np.full(len(time_ns), _NO_EPOCH), np.zeros((len(time_ns), 3))
+    for station in epochs:
+        within = (station.span_ns[0] <= time_ns) & (time_ns < station.span_ns[1])
+        found[within & (found >= 0) & (places != station.position).any(axis=1)] = _SEVERAL
+        if (new := within & (found == _NO_EPOCH)).any():
+            found[new], places[new] = links.number(station, path), station.position
+    return found
+
+
+def _warning(reason: str, by_station: Counter[str]) -> str:
+    count, names = by_station.total(), sorted(name for name in by_station if name)
+    listed = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
+    return f"{count} pick{'s' * (count != 1)} not used: {reason}" + (f" ({listed})" if names else "")

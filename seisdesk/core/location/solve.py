@@ -1,0 +1,225 @@
+"""The kernel that takes events from their picks to their outcomes."""
+
+import math
+
+from seisdesk.core.jit import kernel, subkernel
+from seisdesk.core.location.descent import linearise, misfit
+from seisdesk.core.location.frame import centre_on, earth_centred, geographic, in_frame, place_of, predict, separation
+from seisdesk.core.location.layout import (
+    DEPTH,
+    EAST,
+    NORTH,
+    POOR_FIT,
+    SCALE,
+    TIME,
+    TOO_FEW_PICKS,
+    TOO_FEW_STATIONS,
+    Point,
+    Work,
+)
+from seisdesk.core.location.posterior import log_prior, sample_posterior
+from seisdesk.core.location.quality import BLUNDER, USED, describe_coverage, describe_picks, judge
+from seisdesk.core.location.regions import linear_regions, posterior_regions
+from seisdesk.core.location.search import search
+from seisdesk.core.location.weighting import refine
+from seisdesk.core.traveltime.table import Sheets
+from seisdesk.model.arrays import Ints, Record, Records
+from seisdesk.model.settings import DEEPEST_SOURCE_KM
+
+FARTHEST_SOURCE_KM = 2200.0
+_GROUND_FROM_STATIONS = 4
+_S_MINUS_P_KM_S = 15.0  # more than distance over S-P time is anywhere in the crust or upper mantle
+
+
+@subkernel
+def _load(work: Work, links: Records, observations: Records, first: int, last: int) -> int:
+    """Copy an event's picks, those in use first. Returns the flags of an event that cannot be located."""
+    state, total = work.state[0], 0
+    for in_use in (True, False):
+        for row in range(first, last):
+            observation = observations[row]
+            if observation.link >= 0 and (observation.use in (USED, BLUNDER)) == in_use:
+                pick, link = work.picks[total], links[observation.link]
+                pick.upper, pick.lower, pick.blend, pick.detour = link.upper, link.lower, link.blend, link.detour
+                pick.x, pick.y, pick.z, pick.site, pick.path = link.x, link.y, link.z, link.site, link.path
+                pick.sensor_km, pick.ground_km = link.sensor_km, link.ground_km
+                pick.row, pick.time, pick.variance, pick.good = row, observation.time, observation.sigma**2, 1.0
+                total += 1
+        state.count = total if in_use else state.count
+    state.total = total
+    state.unknowns = 4 - state.fixed_depth - state.fixed_time + state.solve_scale
+    sites = distinct = 0
+    for i in range(state.count):
+        new_site = new_pick = True
+        for j in range(i):
+            if work.picks[j].site == work.picks[i].site:
+                new_site, new_pick = False, new_pick and work.picks[j].path != work.picks[i].path
+        sites, distinct = sites + new_site, distinct + new_pick
+        if sites >= 3 and distinct >= state.unknowns:
+            return 0
+    return TOO_FEW_PICKS if distinct < max(state.unknowns, 3) else TOO_FEW_STATIONS
+
+
+@subkernel
+def _set_search_region(work: Work) -> None:
+    """Centre on the first station. The region grows with the network's size and the picks' spread in time."""
+    state, picks = work.state[0], work.picks
+    anchor, latest, ceiling = 0, -math.inf, math.inf
+    for i in range(state.count):
+        anchor = i if picks[i].time < picks[anchor].time else anchor
+        latest, ceiling = max(latest, picks[i].time), min(ceiling, picks[i].ground_km)
+    aperture = 0.01
+    for i in range(state.count):
+        aperture = max(aperture, separation(picks[i], picks[anchor]))
+    earliest = state.known_time if state.fixed_time else picks[anchor].time
+    state.anchor, state.aperture, state.ceiling = anchor, aperture, ceiling
+    state.reach = min(max(8 * aperture, _S_MINUS_P_KM_S * (latest - earliest)), FARTHEST_SOURCE_KM)
+    state.floor = min(max(ceiling, 0.0) + state.reach, DEEPEST_SOURCE_KM)
+    latitude, longitude = geographic(picks[anchor].x, picks[anchor].y, picks[anchor].z)
+    centre_on(work, latitude, longitude)
+
+
+@subkernel
+def _ground_near_centre(work: Work) -> float:
+    """With no terrain model, the highest of the nearest few sites stands for the ground."""
+    state, ground, passed = work.state[0], math.inf, -1.0
+    for _ in range(_GROUND_FROM_STATIONS):
+        nearest, height = math.inf, math.inf
+        for i in range(state.count):
+            pick = work.picks[i]
+            apart = pick.east**2 + pick.north**2
+            if passed < apart <= nearest:
+                nearest, height = apart, pick.ground_km if apart < nearest else min(height, pick.ground_km)
+        ground, passed = min(ground, height), nearest
+    return ground
+
+
+@subkernel
+def _refine_mode(work: Work, sheets: Sheets, mode: Record) -> float:
+    """Fit one minimum with the full error model. Returns its chi squared."""
+    state = work.state[0]
+    centre_on(work, mode.latitude, mode.longitude)
+    state.ceiling = _ground_near_centre(work)
+    depth = state.fixed_km if state.fixed_depth else max(mode.depth, state.ceiling)
+    point, cost, score = refine(work, sheets, Point(0.0, 0.0, depth, mode.time, mode.scale))
+    mode.latitude, mode.longitude = place_of(state.frame, point)
+    mode.depth, mode.time, mode.scale = point.depth, point.time, point.scale
+    mode.score = score - 2 * log_prior(work, point.east, point.north, point.depth)
+    covariance = work.covariance
+    mode.volume = math.sqrt(abs(covariance[EAST, EAST] * covariance[NORTH, NORTH] - covariance[EAST, NORTH] ** 2))
+    return cost
+
+
+@subkernel
+def _find_best(work: Work, sheets: Sheets) -> float:
+    """Put the best minimum first and centre the frame on it. Returns its chi squared."""
+    state, modes = work.state[0], work.modes
+    _set_search_region(work)
+    search(work, sheets)
+    for m in range(state.modes):
+        modes[m].latitude, modes[m].longitude = place_of(state.frame, Point(modes[m].east, modes[m].north, 0.0, 0.0, 1.0))
+    best, cost = state.modes - 1, 0.0
+    for m in range(state.modes - 1, -1, -1):
+        cost = _refine_mode(work, sheets, modes[m])
+        best = m if modes[m].score < modes[best].score + 0.05 else best
+    if best > 0:
+        modes[len(modes) - 1] = modes[0]
+        modes[0] = modes[best]
+        modes[best] = modes[len(modes) - 1]
+        cost = _refine_mode(work, sheets, modes[0])
+    centre_on(work, modes[0].latitude, modes[0].longitude)
+    return cost
+
+
+@subkernel
+def _keep_distinct_modes(work: Work, sheets: Sheets) -> None:
+    """Drop the minima that no ridge of the misfit parts from a kept one, and weigh the rest by Laplace's rule."""
+    state, modes = work.state[0], work.modes
+    kept, total = 0, 0.0
+    for m in range(state.modes):
+        mode = modes[m]
+        x, y, z = earth_centred(mode.latitude, mode.longitude)
+        mode.east, mode.north, _ = in_frame(state.frame, x, y, z)
+        mode.probability = math.exp(0.5 * (modes[0].score - mode.score)) * min(mode.volume / modes[0].volume, 4.0)
+        distinct = m == 0 or mode.probability > 1e-3
+        for k in range(kept if distinct else 0):
+            other, ends, ridge = modes[k], 0.0, 0.0
+            for step in range(5):
+                share = step / 4
+                between = Point(
+                    mode.east + share * (other.east - mode.east),
+                    mode.north + share * (other.north - mode.north),
+                    mode.depth + share * (other.depth - mode.depth),
+                    mode.time + share * (other.time - mode.time),
+                    mode.scale + share * (other.scale - mode.scale),
+                )
+                predict(work, sheets, between, state.count)
+                cost = misfit(work, True)
+                ends, ridge = (max(ends, cost), ridge) if step % 4 == 0 else (ends, max(ridge, cost))
+            # A minimum that rejects other picks fits badly under these weights, and is distinct for that.
+            distinct &= ridge > ends + 1 or ends > ridge > 25 + 2 * state.count
+        if distinct:
+            total += mode.probability
+            modes[kept], kept = mode, kept + 1
+    state.modes = kept
+    for m in range(kept):
+        modes[m].probability /= total
+
+
+@subkernel
+def _set_errors(work: Work, sheets: Sheets, point: Point, cost: float, outcome: Record) -> None:
+    state = work.state[0]
+    spare = state.count - state.unknowns
+    # Past chi squared's 99.9th percentile (Wilson and Hilferty), the residuals set the size of the errors.
+    if spare > 0 and cost > spare * (1 - 2 / (9 * spare) + 3.09 * math.sqrt(2 / (9 * spare))) ** 3:
+        state.inflation *= cost / spare
+        outcome.flags |= POOR_FIT
+    predict(work, sheets, point, state.count)
+    misfit(work, True)
+    linearise(work, True, False)
+    for i in range(3):
+        for j in range(3):
+            outcome.covariance[i, j] = state.inflation * work.covariance[i, j]
+    outcome.time_error = math.sqrt(state.inflation * work.covariance[TIME, TIME])
+    outcome.scale_error = math.sqrt(state.inflation * work.covariance[SCALE, SCALE]) if state.solve_scale else 0.0
+
+
+@kernel
+def solve_events(
+    work: Work, sheets: Sheets, links: Records, observations: Records, starts: Ints, outcomes: Records, posterior: bool
+) -> None:
+    """Locate event k from the rows `starts[k]` to `starts[k + 1]`. The last one's cells stay in `work`."""
+    state = work.state[0]
+    for event in range(len(outcomes)):
+        outcome = outcomes[event]
+        state.fixed_time = not math.isnan(outcome.time)
+        state.known_time, state.time_precision = outcome.time, outcome.time_error**-2 if state.fixed_time else 0.0
+        cost, point, state.cells = 0.0, Point(0.0, 0.0, 0.0, 0.0, 1.0), 0
+        while True:  # again, if a pick has no ray from where the source turns out to be
+            failure = _load(work, links, observations, starts[event], starts[event + 1])
+            if failure:
+                break
+            cost = _find_best(work, sheets)
+            point = Point(0.0, 0.0, work.modes[0].depth, work.modes[0].time, work.modes[0].scale)
+            if not describe_picks(work, sheets, point, observations):
+                break
+        outcome.flags |= failure
+        if failure:
+            continue
+        outcome.latitude, outcome.longitude = work.modes[0].latitude, work.modes[0].longitude
+        outcome.depth, outcome.time, outcome.scale = point.depth, point.time, point.scale
+        outcome.model_error = state.model_error
+        describe_coverage(work, observations, outcome)
+        _keep_distinct_modes(work, sheets)
+        _set_errors(work, sheets, point, cost, outcome)
+        if posterior:
+            sample_posterior(work, sheets, point, outcome.covariance)
+            posterior_regions(work, outcome)
+        else:
+            linear_regions(work, outcome)
+        if state.fixed_depth:
+            outcome.depth_low = outcome.depth_high = outcome.depth
+        outcome.east_error = math.sqrt(outcome.covariance[EAST, EAST])
+        outcome.north_error = math.sqrt(outcome.covariance[NORTH, NORTH])
+        outcome.depth_error = 0.0 if state.fixed_depth else math.sqrt(outcome.covariance[DEPTH, DEPTH])
+        judge(work, outcome)

@@ -1,0 +1,1 @@
+"""Work on sampled records."""

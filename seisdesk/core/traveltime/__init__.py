@@ -1,0 +1,1 @@
+"""Travel times in a layered, spherical earth."""

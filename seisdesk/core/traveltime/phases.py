@@ -1,0 +1,68 @@
+"""From a phase's name to the path that it takes through a model."""
+
+import math
+import re
+from dataclasses import dataclass
+
+from seisdesk.model.errors import InputError
+from seisdesk.model.velocity import MODEL_BOTTOM_KM, VelocityModel
+
+P_WAVE, S_WAVE = 0, 1
+REFRACTED, REFLECTED, VIA_SURFACE = 0, 1, 2
+
+_WAVES = {"P": P_WAVE, "S": S_WAVE}
+_REFRACTED = re.compile(r"([PS])([gbn*1]?)", re.IGNORECASE)
+_REFLECTED = re.compile(r"([PS])([xXmM]|v?\d+(?:\.\d+)?)([PS])")
+_VIA_SURFACE = {"SP": "SP", "sP": "SP", "pP": "PP", "sS": "SS"}
+
+
+@dataclass(frozen=True)
+class RayPath:
+    """A refracted ray bottoms between `top_km` and `bottom_km`; a reflected one turns back at `bottom_km`."""
+
+    kind: int
+    first_wave: int
+    last_wave: int
+    top_km: float = -math.inf
+    bottom_km: float = math.inf
+
+    @property
+    def is_first_arrival(self) -> bool:
+        return self == first_arrival(self.last_wave)
+
+
+def first_arrival(wave: int) -> RayPath:
+    return RayPath(REFRACTED, wave, wave)
+
+
+def ray_path(phase: str, model: VelocityModel) -> RayPath:
+    """Raises InputError for a name that is unknown, or that needs an interface which the model lacks."""
+
+    def need(depth_km: float | None, interface: str) -> float:
+        if depth_km is None:
+            raise InputError(f"phase {phase} needs a {interface}, and the model has none")
+        return depth_km
+
+    if match := _REFRACTED.fullmatch(phase):
+        wave, branch = _WAVES[match[1].upper()], match[2].lower()
+        moho = math.inf if model.moho_depth_km is None else model.moho_depth_km
+        if branch == "g":
+            return RayPath(REFRACTED, wave, wave, bottom_km=moho)
+        if branch in ("b", "*"):
+            return RayPath(REFRACTED, wave, wave, need(model.conrad_depth_km, "velocity step in the crust"), moho)
+        if branch == "n":
+            return RayPath(REFRACTED, wave, wave, need(model.moho_depth_km, "Moho"))
+        return first_arrival(wave)
+    if match := _REFLECTED.fullmatch(phase):
+        interface = match[2].lower()
+        if interface == "m":
+            depth = need(model.moho_depth_km, "Moho")
+        elif interface == "x":
+            depth = need(model.reflector_depth_km, "reflector")
+        else:
+            depth = float(interface.lstrip("v"))
+        if depth < MODEL_BOTTOM_KM:
+            return RayPath(REFLECTED, _WAVES[match[1]], _WAVES[match[3]], bottom_km=depth)
+    if legs := _VIA_SURFACE.get(phase):
+        return RayPath(VIA_SURFACE, _WAVES[legs[0]], _WAVES[legs[1]])
+    raise InputError(f"phase {phase} is not one whose travel time is known")

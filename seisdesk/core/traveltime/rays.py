@@ -1,0 +1,69 @@
+"""Travel times with their derivatives, for one source depth and one sensor depth."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from seisdesk.core.traveltime.fan import DEEPEST_NODE, HEADING, RESULT_ROWS, SLOWNESS, TIME, Route, trace
+from seisdesk.core.traveltime.phases import ray_path
+from seisdesk.core.traveltime.stack import BOTTOM, TOP, build_stack, earth_radius_km
+from seisdesk.model.arrays import Floats
+from seisdesk.model.errors import InputError
+from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
+from seisdesk.model.velocity import VelocityModel
+
+# Farther rays would meet the core, which no model here describes.
+FARTHEST_KM = 10000.0
+DEEPEST_KM = DEEPEST_SOURCE_KM + 100
+
+
+@dataclass(frozen=True)
+class TravelTimes:
+    """Arrays shaped like the distances, NaN where the phase does not arrive.
+
+    The derivatives are with respect to epicentral distance and source depth. The take-off angle is
+    measured from straight down. `deepest_km` is where the ray bottoms, to about 3 %.
+    """
+
+    time_s: Floats
+    slowness_s_km: Floats
+    depth_derivative_s_km: Floats
+    takeoff_deg: Floats
+    deepest_km: Floats
+
+
+def travel_times(
+    model: VelocityModel, phase: str, distance_km: ArrayLike, depth_km: float, *, elevation_m: float = 0.0
+) -> TravelTimes:
+    """A phase from a source `depth_km` below sea level to sensors at the height `elevation_m`.
+
+    Distance is measured along the surface at sea level. The derivatives are analytic: dT/dx is the ray
+    parameter p, and dT/dz = -cos(take-off) / v at the source.
+    """
+    distances = np.asarray(distance_km, dtype=float)
+    if not np.all((distances >= 0) & (distances <= FARTHEST_KM)):
+        raise InputError(f"distances must be between 0 and {FARTHEST_KM:g} km")
+    ends = {"source": depth_km, "sensor": -elevation_m / 1000}
+    for name, depth in ends.items():
+        if not HIGHEST_SOURCE_KM <= depth <= DEEPEST_KM:
+            raise InputError(f"the {name}'s depth must be between {HIGHEST_SOURCE_KM:g} and {DEEPEST_KM:g} km")
+    path = ray_path(phase, model)
+    stack = build_stack(model, [*ends.values(), *([path.bottom_km] if np.isfinite(path.bottom_km) else [])])
+    source, receiver = (stack.node(depth) for depth in ends.values())
+    rising, place = np.unique(np.append(distances, 0.0), return_inverse=True)
+    result = np.zeros((RESULT_ROWS, len(rising)))
+    trace(stack, Route.of(path, stack), source, receiver, rising, result)
+    result = result[:, place[:-1]]
+
+    grazing = stack.grazing[path.first_wave]
+    level = stack.ray_parameter[np.where(result[HEADING] > 0, grazing[source, TOP], grazing[max(source - 1, 0), BOTTOM])]
+    downward = result[HEADING] * np.sqrt(np.maximum(level**2 - result[SLOWNESS] ** 2, 0))
+    columns = (
+        result[TIME],
+        result[SLOWNESS],
+        -downward / (1 - depth_km / earth_radius_km(model)),
+        np.degrees(np.arctan2(result[SLOWNESS], downward)),
+        stack.depth_km[result[DEEPEST_NODE].astype(int)],
+    )
+    return TravelTimes(*(np.where(np.isfinite(result[TIME]), x, np.nan).reshape(distances.shape) for x in columns))

@@ -1,0 +1,60 @@
+"""The solutions of many events as columns."""
+
+import math
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, fields, replace
+from typing import Any
+
+from numpy.typing import NDArray
+
+from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.event import Event
+from seisdesk.model.origin import Arrival, Minimum, Origin, Use
+from seisdesk.model.pick_table import PickTable
+
+
+@dataclass(frozen=True)
+class Solution:
+    """A located event. Without an origin, `status` says why. `arrivals` follow the order of `event.picks`."""
+
+    event: Event
+    status: str
+    arrivals: tuple[Arrival, ...]
+
+    @property
+    def origin(self) -> Origin | None:
+        return self.event.origin
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """`origins` has a column for each number of Origin, a row an event; `arrivals` likewise for Arrival, a row a pick."""
+
+    picks: PickTable
+    located: Bools
+    status: Sequence[str]
+    origins: Mapping[str, NDArray[Any]]
+    other_minima: Floats  # [event, minimum, field of Minimum]; unused ones have no probability
+    arrivals: Mapping[str, NDArray[Any]]
+    warnings: Sequence[str]
+
+    def origin(self, index: int) -> Origin | None:
+        if not self.located[index]:
+            return None
+        return Origin(
+            **{name: column[index].item() for name, column in self.origins.items()},
+            status=self.status[index],
+            other_minima=tuple(Minimum(*row) for row in self.other_minima[index].tolist() if row[-1] > 0),
+        )
+
+    def solution(self, index: int, event: Event) -> Solution:
+        rows = slice(self.picks.starts[index], self.picks.starts[index + 1])
+        columns = (self.arrivals[field.name][rows].tolist() for field in fields(Arrival))
+        arrivals = tuple(
+            Arrival(Use(use), *(None if math.isnan(value) else value for value in values), weight)  # type: ignore[misc]
+            for use, *values, weight in zip(*columns, strict=True)
+        )
+        return Solution(replace(event, origin=self.origin(index)), self.status[index], arrivals)
+
+    def solutions(self) -> Iterator[Solution]:
+        return (self.solution(index, event) for index, event in enumerate(self.picks.events()))

@@ -1,0 +1,25 @@
+"""An earthquake or blast, with its readings."""
+
+from dataclasses import KW_ONLY, dataclass
+
+from seisdesk.model.origin import Origin
+from seisdesk.model.pick import Pick
+
+
+@dataclass(frozen=True)
+class Event:
+    """`id` is the name it came with. `time_ns` places an event that has no picks yet."""
+
+    id: str
+    picks: tuple[Pick, ...] = ()
+    _: KW_ONLY
+    origin: Origin | None = None
+    time_ns: int | None = None
+    comment: str = ""
+    key: int = 0  # its row in a project; 0 outside one
+
+    @property
+    def reference_ns(self) -> int:
+        """A time near the first arrivals, which a stray pick does not move."""
+        times = sorted(pick.time_ns for pick in self.picks)
+        return times[len(times) // 4] if times else self.time_ns or 0

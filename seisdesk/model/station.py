@@ -1,0 +1,90 @@
+"""Stations, and finding the one that a pick or a trace means."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass
+
+from seisdesk.model.errors import InputError
+from seisdesk.model.times import EARLIEST_NS, LATEST_NS
+
+HIGHEST_SITE_M = 9000.0
+DEEPEST_SENSOR_M = 15000.0
+
+
+def station_label(network: str, code: str) -> str:
+    return f"{network}.{code}" if network else code
+
+
+@dataclass(frozen=True)
+class Station:
+    """One epoch of a site. `sensor_depth_m` is the burial below the ground at `elevation_m`."""
+
+    code: str
+    latitude: float
+    longitude: float
+    elevation_m: float = 0.0
+    _: KW_ONLY
+    network: str = ""
+    sensor_depth_m: float = 0.0
+    start_ns: int | None = None
+    end_ns: int | None = None
+
+    def __post_init__(self) -> None:
+        if not -90 <= self.latitude <= 90:
+            raise InputError(f"latitude {self.latitude:g} of {self.label} is not between -90 and 90")
+        if not -180 <= self.longitude <= 360:
+            raise InputError(f"longitude {self.longitude:g} of {self.label} is not between -180 and 360")
+        if not (math.isfinite(self.sensor_depth_m) and self.sensor_depth_m >= 0):
+            raise InputError(f"sensor depth {self.sensor_depth_m:g} m of {self.label} must be 0 or more")
+        if not self.sensor_depth_m - DEEPEST_SENSOR_M <= self.elevation_m <= HIGHEST_SITE_M:
+            raise InputError(f"elevation {self.elevation_m:g} m of {self.label} is not a height on Earth")
+        if self.span_ns[0] >= self.span_ns[1]:
+            raise InputError(f"the epoch of {self.label} ends before it starts")
+
+    @property
+    def label(self) -> str:
+        return station_label(self.network, self.code)
+
+    @property
+    def depth_km(self) -> float:
+        """The sensor's depth below sea level."""
+        return (self.sensor_depth_m - self.elevation_m) / 1000
+
+    @property
+    def position(self) -> tuple[float, float, float]:
+        return self.latitude, self.longitude % 360, self.depth_km
+
+    @property
+    def span_ns(self) -> tuple[int, int]:
+        """Start (included) and end (not included), with open ends filled in."""
+        return (
+            EARLIEST_NS if self.start_ns is None else self.start_ns,
+            LATEST_NS if self.end_ns is None else self.end_ns,
+        )
+
+
+class Inventory:
+    """Stations looked up by code. A network left blank on either side matches any."""
+
+    def __init__(self, stations: Iterable[Station]) -> None:
+        self.stations = tuple(stations)
+        self._by_code: dict[str, list[int]] = defaultdict(list)
+        for index, station in enumerate(self.stations):
+            self._by_code[station.code.casefold()].append(index)
+
+    def candidates(self, network: str, code: str) -> list[int]:
+        """Indices of every epoch that the name could mean."""
+        named = self._by_code.get(code.casefold(), [])
+        named = [i for i in named if self.stations[i].code == code] or named
+        exact = [i for i in named if self.stations[i].network.casefold() == network.casefold()]
+        return exact or [i for i in named if not network or not self.stations[i].network]
+
+    def find(self, network: str, code: str, time_ns: int) -> Station | None:
+        """The station at that time; None if there is none, or several at different places."""
+        active = [
+            station
+            for index in self.candidates(network, code)
+            if (station := self.stations[index]).span_ns[0] <= time_ns < station.span_ns[1]
+        ]
+        return active[0] if len({station.position for station in active}) == 1 else None
