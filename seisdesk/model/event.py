@@ -1,6 +1,7 @@
 """An earthquake or blast, with its readings."""
 
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 from seisdesk.model.origin import Origin
 from seisdesk.model.pick import Pick
@@ -23,3 +24,18 @@ class Event:
         """A time near the first arrivals, which a stray pick does not move."""
         times = sorted(pick.time_ns for pick in self.picks)
         return times[len(times) // 4] if times else self.time_ns or 0
+
+
+class EventSummary(NamedTuple):
+    """A line of the event list. An event that is not located has None for its numbers."""
+
+    key: int
+    id: str
+    time_ns: int
+    latitude: float | None
+    longitude: float | None
+    depth_km: float | None
+    rms_s: float | None
+    picks_used: int | None
+    status: str
+    comment: str

@@ -85,3 +85,12 @@ class Origin:
     depth_fixed: bool = False
     time_fixed: bool = False
     other_minima: tuple[Minimum, ...] = ()
+
+
+@dataclass(frozen=True)
+class PastOrigin:
+    """An origin that an event once had."""
+
+    created_ns: int
+    model_name: str
+    origin: Origin

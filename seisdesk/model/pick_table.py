@@ -73,3 +73,23 @@ class PickTable:
                 for reading, time_ns, uncertainty, excluded in rows
             )
             yield Event(name, tuple(picks))
+
+    @classmethod
+    def joined(cls, tables: Sequence["PickTable"]) -> "PickTable":
+        """Picks of one event id come together, whichever table they are from."""
+        if len(tables) <= 1:
+            return tables[0] if tables else cls.from_events([])
+        numbers: dict[str, int] = {}
+        events, readings = [], np.cumsum([0, *(len(table.readings) for table in tables)])
+        for table in tables:
+            own = np.array([numbers.setdefault(name, len(numbers)) for name in table.event_ids], dtype=np.int64)
+            events.append(own[table.event_of_row])
+        event = np.concatenate(events)
+        order = np.argsort(event, kind="stable")
+        return cls(
+            list(numbers),
+            np.append(0, np.cumsum(np.bincount(event, minlength=len(numbers)))),
+            [reading for table in tables for reading in table.readings],
+            np.concatenate([table.reading + first for table, first in zip(tables, readings, strict=False)])[order],
+            *(np.concatenate([getattr(table, name) for table in tables])[order] for name in ("time_ns", "uncertainty_s", "excluded")),
+        )

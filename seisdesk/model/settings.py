@@ -22,7 +22,7 @@ class LocationSettings:
     fix_depth_km: float | None = None
     origin_time: str = "free"
     solve_velocity: bool = False
-    model_error: float = 0.02
+    model_error: float = 0.025
     robust: bool = True
     p_uncertainty_s: float = 0.05
     s_uncertainty_s: float = 0.10

@@ -74,9 +74,9 @@ def place_of(frame: Floats, point: Point) -> tuple[float, float]:
 
 
 @inlined
-def separation(one: Record, other: Record) -> float:
-    """The chord between two picks' stations."""
-    return math.sqrt((one.x - other.x) ** 2 + (one.y - other.y) ** 2 + (one.z - other.z) ** 2)
+def separation_squared(one: Record, other: Record) -> float:
+    """Of the chord between two picks' stations."""
+    return (one.x - other.x) ** 2 + (one.y - other.y) ** 2 + (one.z - other.z) ** 2
 
 
 @subkernel

@@ -4,7 +4,7 @@ import math
 
 from seisdesk.core.jit import kernel, subkernel
 from seisdesk.core.location.descent import linearise, misfit
-from seisdesk.core.location.frame import centre_on, earth_centred, geographic, in_frame, place_of, predict, separation
+from seisdesk.core.location.frame import centre_on, earth_centred, geographic, in_frame, place_of, predict, separation_squared
 from seisdesk.core.location.layout import (
     DEPTH,
     EAST,
@@ -70,7 +70,7 @@ def _set_search_region(work: Work) -> None:
         latest, ceiling = max(latest, picks[i].time), min(ceiling, picks[i].ground_km)
     aperture = 0.01
     for i in range(state.count):
-        aperture = max(aperture, separation(picks[i], picks[anchor]))
+        aperture = max(aperture, math.sqrt(separation_squared(picks[i], picks[anchor])))
     earliest = state.known_time if state.fixed_time else picks[anchor].time
     state.anchor, state.aperture, state.ceiling = anchor, aperture, ceiling
     state.reach = min(max(8 * aperture, _S_MINUS_P_KM_S * (latest - earliest)), FARTHEST_SOURCE_KM)

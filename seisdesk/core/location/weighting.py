@@ -11,16 +11,17 @@ import math
 from seisdesk.core.jit import inlined, subkernel
 from seisdesk.core.location.algebra import add_scaled, dot, invert
 from seisdesk.core.location.descent import descend, misfit, step_to_depth
-from seisdesk.core.location.frame import predict, separation
+from seisdesk.core.location.frame import predict, separation_squared
 from seisdesk.core.location.layout import DEPTH, SCALE, UNKNOWNS, Point, Work
 from seisdesk.core.traveltime.table import Sheets
 
 _BLUNDER_SHARE = 0.04
 _BLUNDER_WIDTH = 6.0  # in units of the pick's expected error
-_PHASE_CORRELATION = 0.7
+_LATERAL_SHARE, _LAYERED_SHARE, _SITE_SHARE = 0.6, 0.35, 0.05  # of the model error's variance
+_SAME_ROCK, _SAME_LAYER = 0.8, 0.5  # correlation between different phases; a model's Vp/Vs can be wrong by itself
+_LONGEST_SITE_SCALE_KM = 50.0  # a site's delay stops growing with the network
 _PRIOR_PICKS = 4.0  # how many residuals the stated model error is worth
 _LEAST_GOOD = 1e-8
-LENGTH = 0.5
 
 
 @inlined
@@ -47,16 +48,31 @@ def _good_probability(error: float, variance: float, spread: float) -> float:
 
 
 @subkernel
-def set_model_covariance(work: Work) -> None:
-    """Rays to two stations share their path until they are a correlation length apart."""
+def set_model_covariance(work: Work, depth: float) -> None:
+    """Three causes, each correlated over the mean path length L.
+
+    Lateral heterogeneity is shared by nearby stations, wrong layer velocities by stations at a like distance,
+    and the ground under a site by its own picks. The first two add up along a ray like a random walk, to the
+    stated share of travel time at the length L. Residuals barely show them, as the source moves to absorb them.
+    """
     count, picks = work.state[0].count, work.picks
-    length = 0.0
+    lengths, path_errors, site_errors = work.vectors[0], work.vectors[1], work.vectors[2]
+    mean = 0.0
     for i in range(count):
-        length += LENGTH * math.hypot(picks[i].distance, 0.0) / count
+        lengths[i] = math.sqrt(picks[i].distance ** 2 + (depth - picks[i].sensor_km) ** 2 + picks[i].detour)
+        mean += lengths[i] / count
+    for i in range(count):
+        path_errors[i] = picks[i].travel * math.sqrt(mean / lengths[i])
+        site_errors[i] = picks[i].travel * min(mean, _LONGEST_SITE_SCALE_KM) / lengths[i]
+    square = mean * mean
     for i in range(count):
         for j in range(i + 1):
-            shared = (1.0 if picks[i].path == picks[j].path else _PHASE_CORRELATION) * length
-            shared *= picks[i].travel * picks[j].travel / (length + separation(picks[i], picks[j]))
+            lateral = _LATERAL_SHARE * square / (square + separation_squared(picks[i], picks[j]))
+            layered = _LAYERED_SHARE * square / (square + (lengths[i] - lengths[j]) ** 2)
+            site = _SITE_SHARE * site_errors[i] * site_errors[j] if picks[i].site == picks[j].site else 0.0
+            if picks[i].path != picks[j].path:
+                lateral, layered, site = _SAME_ROCK * lateral, _SAME_LAYER * layered, _SAME_ROCK * site
+            shared = (lateral + layered) * path_errors[i] * path_errors[j] + site
             work.model_covariance[i, j] = work.model_covariance[j, i] = shared
 
 
@@ -172,7 +188,7 @@ def refine(work: Work, sheets: Sheets, point: Point) -> tuple[Point, float, floa
     """Alternate between the source and the weights. Returns the source, its chi squared and its score."""
     state = work.state[0]
     predict(work, sheets, point, state.count)
-    set_model_covariance(work)
+    set_model_covariance(work, point.depth)
     state.model_error, state.inflation = state.prior_error, 1.0
     for i in range(state.count):
         pick = work.picks[i]

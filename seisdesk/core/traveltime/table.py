@@ -17,7 +17,7 @@ from seisdesk.core.jit import inlined, kernel
 from seisdesk.core.traveltime.fan import RESULT_ROWS, SLOWNESS, TIME, Route, trace
 from seisdesk.core.traveltime.phases import REFRACTED, RayPath, first_arrival
 from seisdesk.core.traveltime.stack import TOP, Stack, build_stack, earth_radius_km
-from seisdesk.model.arrays import Bools, Floats, Ints, Record
+from seisdesk.model.arrays import Bools, Floats, Ints, Record, Records
 from seisdesk.model.settings import DEEPEST_SOURCE_KM
 from seisdesk.model.velocity import VelocityModel
 
@@ -179,3 +179,12 @@ def arrives_at(sheets: Sheets, lookup: Record, row: int, distance_km: float) -> 
     """Whether the phase exists above and below the source, at the next column out."""
     column = find_column(sheets.arrives.shape[2], distance_km) + 1
     return sheets.arrives[lookup.upper, row, column] and sheets.arrives[lookup.upper, row + 1, column]
+
+
+@kernel
+def look_up_times(sheets: Sheets, lookups: Records, distances_km: Floats, depth_km: float, times_s: Floats) -> None:
+    """NaN where the phase does not arrive."""
+    row = find_row(sheets.depth_km, depth_km)
+    for i in range(len(lookups)):
+        arrives = distances_km[i] <= TABLE_RANGE_KM and arrives_at(sheets, lookups[i], row, distances_km[i])
+        times_s[i] = interpolate(sheets, lookups[i], row, distances_km[i], depth_km)[0] if arrives else math.nan

@@ -1,0 +1,3 @@
+from seisdesk.cli.main import run
+
+run()

@@ -1,0 +1,66 @@
+"""seisdesk locate"""
+
+import argparse
+import gc
+import sys
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import fields, replace
+from pathlib import Path
+
+from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, number, show_progress, warn
+from seisdesk.cli.inputs import add_input_arguments, check_outputs, read_inputs
+from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, LocationSettings
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add = parser.add_argument
+    add("--out", type=Path, metavar="FILE", help="the catalogue: QuakeML if it ends in .xml, .quakeml or .qml, else CSV")
+    add("--residuals", type=Path, metavar="FILE", help="each pick with its residual, angles and use, as CSV")
+    add("--uncertainty", choices=UNCERTAINTY_METHODS, help="the full posterior (default), or the faster linearised errors")
+    add("--fix-depth", dest="fix_depth_km", type=number, metavar="KM", help="below sea level")
+    add("--origin-time", choices=ORIGIN_TIME_METHODS, help="solved with the position (default), or fixed from S-P times")
+    add("--solve-velocity", action="store_true", default=None, help="scale the model's velocities for each event")
+    add(
+        "--model-error",
+        type=number,
+        metavar="SHARE",
+        help=f"expected error of the model as a share of travel time (default {LocationSettings.model_error}; 0 for none)",
+    )
+    add("--keep-blunders", dest="robust", action="store_false", default=None, help="never reject a pick")
+
+
+def execute(options: argparse.Namespace) -> int:
+    chosen = {field.name: value for field in fields(LocationSettings) if (value := getattr(options, field.name, None)) is not None}
+    LocationSettings(**chosen)
+    check_outputs(options, options.out, options.residuals)
+    # Importing makes many objects and no garbage, and the collector would walk them again and again.
+    gc.disable()
+    try:
+        # Loading the compiled code holds the interpreter, while parsing a large table mostly does not.
+        with ThreadPoolExecutor(1) as pool:
+            reading = pool.submit(read_inputs, options)
+            from seisdesk.core.location import warm_up
+            from seisdesk.core.location.locator import locate_catalogue
+
+            if warm_up.is_compiled():
+                warm_up.load()
+            inputs = reading.result()
+    finally:
+        gc.freeze()
+        gc.enable()
+    if not warm_up.is_compiled():
+        warn("compiling the locator; this happens once and takes about half a minute")
+        warm_up.load()
+
+    from seisdesk.io.registry import WRITERS, writer_for
+
+    catalogue = locate_catalogue(inputs.picks, inputs.stations, inputs.model, replace(inputs.settings, **chosen), show_progress)
+    for warning in catalogue.warnings:
+        warn(warning)
+    writer_for(options.out).write(catalogue, options.out or sys.stdout.buffer)
+    if options.residuals:
+        WRITERS["residuals"].write(catalogue, options.residuals)
+    located, total = int(catalogue.located.sum()), len(catalogue.located)
+    warn(f"located {located} of {total} event{'s' * (total != 1)}")
+    return SUCCESS if located else NOTHING_COMPUTED

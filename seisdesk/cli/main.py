@@ -1,0 +1,64 @@
+"""Dispatch to a subcommand or the window, and turn every failure into a message and an exit code."""
+
+import argparse
+import contextlib
+import importlib
+import os
+import sys
+from collections.abc import Sequence
+from typing import NoReturn
+
+from seisdesk.cli.console import BAD_INPUT, NOTHING_COMPUTED, warn
+from seisdesk.model.errors import InputError
+
+# Each is a module of this package with `add_arguments` and `execute`. Only the one that runs is imported.
+COMMANDS = {
+    "locate": "locate events from their picks",
+    "traveltime": "travel times of phases in a model",
+}
+
+
+def main(arguments: Sequence[str]) -> int:
+    if arguments and arguments[0] in COMMANDS:
+        name, arguments = arguments[0], arguments[1:]
+        parser = argparse.ArgumentParser(f"seisdesk {name}", description=COMMANDS[name].capitalize() + ".")
+    else:
+        listed = "\n".join(f"  {command:12}{summary}" for command, summary in COMMANDS.items())
+        name = "window"
+        parser = argparse.ArgumentParser(
+            "seisdesk",
+            description="Pick phases and locate earthquakes. With no subcommand, opens the window.",
+            epilog=f"subcommands (see seisdesk SUBCOMMAND --help):\n{listed}",
+            formatter_class=argparse.RawDescriptionHelpFormatter,
+        )
+    command = importlib.import_module(f"seisdesk.cli.{name}")
+    command.add_arguments(parser)
+    try:
+        status = command.execute(parser.parse_args(arguments))
+        sys.stdout.flush()
+    except SystemExit as stop:
+        return int(stop.code or 0)
+    except InputError as error:
+        warn(f"error: {error}")
+        return BAD_INPUT
+    except BrokenPipeError:
+        return 0
+    except KeyboardInterrupt:
+        return 130
+    except Exception as error:
+        if os.environ.get("SEISDESK_DEBUG"):
+            raise
+        warn(f"failed: {type(error).__name__}: {error} (set SEISDESK_DEBUG=1 to see where)")
+        return NOTHING_COMPUTED
+    return int(status)
+
+
+def run() -> NoReturn:
+    # Starting BLAS's threads takes longer than any of the small matrix products here.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    status = main(sys.argv[1:])
+    for stream in sys.stdout, sys.stderr:
+        with contextlib.suppress(OSError, AttributeError):
+            stream.flush()
+    # All is written by now, and tearing down LLVM and Qt would add a fifth of a second.
+    os._exit(status)

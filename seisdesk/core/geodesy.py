@@ -1,0 +1,51 @@
+"""Distances and local coordinates on the WGS84 ellipsoid."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pyproj
+from numpy.typing import ArrayLike
+
+from seisdesk.model.arrays import Floats
+
+_WGS84 = pyproj.Geod(ellps="WGS84")
+
+
+def _solve(method: object, *arguments: ArrayLike) -> tuple[Floats, Floats, Floats]:
+    arrays = np.broadcast_arrays(*(np.asarray(argument, dtype=float) for argument in arguments))
+    # Lists, because pyproj mistakes an array of one element for a number.
+    results = method(*(array.ravel().tolist() for array in arrays))  # type: ignore[operator]
+    first, second, third = (np.reshape(result, arrays[0].shape) for result in results)
+    return first, second, third
+
+
+def distance_and_azimuths(
+    latitude: ArrayLike, longitude: ArrayLike, to_latitude: ArrayLike, to_longitude: ArrayLike
+) -> tuple[Floats, Floats, Floats]:
+    """Geodesic distance in km, azimuth and back-azimuth."""
+    azimuth, back_azimuth, metres = _solve(_WGS84.inv, longitude, latitude, to_longitude, to_latitude)
+    return metres / 1000, azimuth % 360, back_azimuth % 360
+
+
+@dataclass(frozen=True)
+class LocalPlane:
+    """Km east and north of a centre, azimuthal equidistant. It has no seam at 180 degrees or the poles."""
+
+    latitude: float
+    longitude: float
+
+    @classmethod
+    def around(cls, latitudes: ArrayLike, longitudes: ArrayLike) -> "LocalPlane":
+        north, east = np.radians(latitudes), np.radians(longitudes)
+        x, y, z = np.mean(np.cos(north) * np.cos(east)), np.mean(np.cos(north) * np.sin(east)), np.mean(np.sin(north))
+        return cls(float(np.degrees(np.arctan2(z, np.hypot(x, y)))), float(np.degrees(np.arctan2(y, x))))
+
+    def project(self, latitudes: ArrayLike, longitudes: ArrayLike) -> tuple[Floats, Floats]:
+        distance, azimuth, _ = distance_and_azimuths(self.latitude, self.longitude, latitudes, longitudes)
+        return distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
+
+    def geographic(self, east_km: ArrayLike, north_km: ArrayLike) -> tuple[Floats, Floats]:
+        """Latitudes and longitudes."""
+        azimuth, metres = np.degrees(np.arctan2(east_km, north_km)), 1000 * np.hypot(east_km, north_km)
+        longitudes, latitudes, _ = _solve(_WGS84.fwd, self.longitude, self.latitude, azimuth, metres)
+        return latitudes, longitudes

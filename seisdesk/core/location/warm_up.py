@@ -1,0 +1,42 @@
+"""Compiling the locator's kernels ahead of need. Run as a program, it fills the cache for other processes."""
+
+from contextlib import suppress
+from pathlib import Path
+
+import numpy as np
+
+from seisdesk.core.jit import cache_folder
+from seisdesk.core.location import solve
+from seisdesk.core.location.layout import LINK
+from seisdesk.core.location.locator import locate_catalogue
+from seisdesk.core.traveltime.table import look_up_times, table_for
+from seisdesk.model.event import Event
+from seisdesk.model.pick import Pick
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Station
+from seisdesk.model.velocity import Layer, VelocityModel
+
+
+def _receipt() -> Path:
+    return cache_folder(solve.__name__) / "compiled"
+
+
+def is_compiled() -> bool:
+    return _receipt().exists()
+
+
+def load() -> None:
+    """Call every kernel once."""
+    model = VelocityModel((Layer(0.0, 6.0, 3.5),))
+    picks = PickTable.from_events([Event("", (Pick("A", "P", 0),))])
+    locate_catalogue(picks, [Station("A", 0.0, 0.0)], model, LocationSettings())
+    look_up_times(table_for(model).sheets, np.zeros(0, LINK), np.zeros(0), 0.0, np.zeros(0))
+    if not is_compiled():
+        with suppress(OSError):
+            _receipt().parent.mkdir(parents=True, exist_ok=True)
+            _receipt().touch()
+
+
+if __name__ == "__main__":
+    load()

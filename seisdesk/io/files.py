@@ -1,0 +1,98 @@
+"""Reading text in any encoding, and writing files whole or not at all."""
+
+import codecs
+import os
+import shutil
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from seisdesk.model.errors import InputError
+
+LARGEST_TEXT_BYTES = 4 << 30
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+)
+_CODE_PAGES = ["cp1252", "cp932", "euc_jp", "gb18030", "cp1251", "cp1253", "cp1250", "cp1254", "cp949", "big5"]
+
+
+def read_bytes(path: Path, size: int = -1) -> bytes:
+    try:
+        if size < 0 and path.stat().st_size > LARGEST_TEXT_BYTES:
+            raise InputError(f"it is larger than {LARGEST_TEXT_BYTES >> 30} GB; split it", path)
+        with path.open("rb") as file:
+            return file.read(size)
+    except OSError as error:
+        raise InputError(f"cannot be read ({error.strerror})", path) from error
+
+
+def marked_encoding(data: bytes) -> str | None:
+    """What a byte-order mark, or the zero bytes of UTF-16, give away."""
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return encoding
+    head = data[:200]
+    for offset, encoding in ((1, "utf-16-le"), (0, "utf-16-be")):
+        if head[offset::2].count(0) > len(head) // 3 and 0 not in head[1 - offset :: 2]:
+            return encoding
+    return None
+
+
+def read_utf8(path: Path, notes: list[str]) -> bytes:
+    """The file's text as UTF-8 with plain line ends. A guessed code page is noted."""
+    data = read_bytes(path)
+    encoding = marked_encoding(data)
+    if encoding or not data.isascii():
+        try:
+            data = data.decode(encoding or "utf-8").encode()
+        except UnicodeDecodeError as error:
+            if encoding:
+                raise InputError(f"it is marked as {encoding} but is not; it may be cut short", path) from error
+            encoding = _guess_code_page(data)
+            notes.append(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, save it as UTF-8")
+            data = data.decode(encoding, "replace").encode()
+    if b"\r" in data:
+        data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    return data.removesuffix(b"\x1a")
+
+
+def _guess_code_page(data: bytes) -> str:
+    import charset_normalizer
+
+    foreign = b"\n".join(line for line in data[: 1 << 20].splitlines() if not line.isascii())
+    # Accents stand alone among plain letters, whereas other scripts come in runs.
+    if not any(min(pair) > 127 for pair in zip(foreign, foreign[1:], strict=False)):
+        return "cp1252"
+    guess = charset_normalizer.from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
+    return guess.encoding if guess else "cp1252"
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[Path]:
+    """A place to write, which takes the place of `path` only once the block has succeeded."""
+    try:
+        if path.is_dir():
+            raise InputError("cannot be written (it is a folder)", path)
+        if path.exists() and not path.is_file():
+            yield path  # a pipe or a device
+            return
+        target = path.resolve()
+        draft = target.with_name(f".{target.stem}.{os.getpid()}.part{target.suffix}")
+        try:
+            draft.touch()
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            if target.exists():
+                shutil.copymode(target, draft)
+            draft.replace(target)
+        finally:
+            draft.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot be written ({error.strerror or error})", path) from error

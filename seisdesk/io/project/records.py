@@ -1,0 +1,43 @@
+"""Records to and from the rows and JSON values of a project."""
+
+import json
+from collections.abc import Sequence
+from dataclasses import asdict, fields
+from typing import Any
+
+from seisdesk.model.origin import Minimum, Origin
+from seisdesk.model.pick import Pick
+from seisdesk.model.station import Station
+from seisdesk.model.velocity import Layer, VelocityModel
+
+STATION_COLUMNS = tuple(field.name for field in fields(Station))
+PICK_COLUMNS = tuple(field.name for field in fields(Pick) if field.name != "key")
+ORIGIN_COLUMNS = ("time_ns", "latitude", "longitude", "depth_km", "rms_s", "picks_used")
+
+
+def values(record: object, columns: Sequence[str]) -> list[Any]:
+    return [getattr(record, name) for name in columns]
+
+
+def station_from(row: Sequence[Any]) -> Station:
+    return Station(**dict(zip(STATION_COLUMNS, row, strict=True)))
+
+
+def pick_from(key: int, row: Sequence[Any]) -> Pick:
+    named = dict(zip(PICK_COLUMNS, row, strict=True))
+    return Pick(**named | {"excluded": bool(named["excluded"])}, key=key)
+
+
+def origin_row(origin: Origin) -> list[Any]:
+    details = {name: value for name, value in vars(origin).items() if name not in ORIGIN_COLUMNS}
+    return [*values(origin, ORIGIN_COLUMNS), json.dumps(details, default=asdict)]
+
+
+def origin_from(row: Sequence[Any]) -> Origin:
+    details = json.loads(row[-1])
+    details["other_minima"] = tuple(Minimum(**minimum) for minimum in details["other_minima"])
+    return Origin(**dict(zip(ORIGIN_COLUMNS, row, strict=False)), **details)
+
+
+def model_from(value: dict[str, Any]) -> VelocityModel:
+    return VelocityModel(**value | {"layers": tuple(Layer(**layer) for layer in value["layers"])})

@@ -1,0 +1,89 @@
+"""The tables of a project file, and opening one of any released version."""
+
+import sqlite3
+from pathlib import Path
+
+from seisdesk.io.files import read_bytes
+from seisdesk.model.errors import InputError
+
+SUFFIX = ".seisdesk"
+APPLICATION_ID = int.from_bytes(b"SDsk")
+_SQLITE_MARK = b"SQLite format 3\0"
+
+# Script n takes a file from version n to n + 1. A released script never changes: add one instead.
+MIGRATIONS = (
+    """
+    CREATE TABLE settings (key INTEGER PRIMARY KEY AUTOINCREMENT, name TEXT NOT NULL UNIQUE, value TEXT NOT NULL);
+    CREATE TABLE bookmarks (name TEXT PRIMARY KEY, value TEXT NOT NULL);
+    CREATE TABLE stations (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, code TEXT NOT NULL, latitude REAL NOT NULL, longitude REAL NOT NULL,
+        elevation_m REAL NOT NULL, network TEXT NOT NULL, sensor_depth_m REAL NOT NULL, start_ns INTEGER, end_ns INTEGER
+    );
+    CREATE TABLE events (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, time_ns INTEGER NOT NULL,
+        comment TEXT NOT NULL DEFAULT ''
+    );
+    CREATE TABLE picks (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, station TEXT NOT NULL, phase TEXT NOT NULL,
+        time_ns INTEGER NOT NULL, uncertainty_s REAL, network TEXT NOT NULL, location TEXT NOT NULL,
+        channel TEXT NOT NULL, polarity TEXT NOT NULL, excluded INTEGER NOT NULL
+    );
+    CREATE INDEX picks_by_event ON picks (event_key);
+    CREATE TABLE origins (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, created_ns INTEGER NOT NULL,
+        model_name TEXT NOT NULL, time_ns INTEGER NOT NULL, latitude REAL NOT NULL, longitude REAL NOT NULL,
+        depth_km REAL NOT NULL, rms_s REAL NOT NULL, picks_used INTEGER NOT NULL, details TEXT NOT NULL
+    );
+    CREATE INDEX origins_by_event ON origins (event_key);
+    CREATE TABLE solutions (event_key INTEGER PRIMARY KEY, origin_key INTEGER, status TEXT NOT NULL, is_current INTEGER NOT NULL);
+    CREATE TABLE waveforms (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT NOT NULL, format TEXT NOT NULL, network TEXT NOT NULL,
+        station TEXT NOT NULL, location TEXT NOT NULL, channel TEXT NOT NULL, start_ns INTEGER NOT NULL,
+        end_ns INTEGER NOT NULL, rate_hz REAL NOT NULL
+    );
+    CREATE INDEX waveforms_by_time ON waveforms (end_ns);
+    """,
+)
+VERSION = len(MIGRATIONS)
+
+
+def is_project(path: Path) -> bool:
+    return path.is_file() and (path.suffix == SUFFIX or read_bytes(path, len(_SQLITE_MARK)) == _SQLITE_MARK)
+
+
+def explain(error: sqlite3.Error, path: Path) -> InputError:
+    name = getattr(error, "sqlite_errorname", "")
+    for start, cause in (
+        ("SQLITE_FULL", "the disk is full, so the edit was not made"),
+        ("SQLITE_READONLY", "the project or its folder is read-only; use Save As to work on a copy"),
+        ("SQLITE_CANTOPEN", "the project cannot be opened or its folder cannot be written"),
+        ("SQLITE_BUSY", "another program is using the project"),
+        ("SQLITE_NOTADB", "not a seisdesk project, or a damaged one"),
+        ("SQLITE_CORRUPT", "the project is damaged"),
+    ):
+        if name.startswith(start):
+            return InputError(cause, path)
+    return InputError(f"the project cannot be used ({error})", path)
+
+
+def connect(path: Path, create: bool = False) -> sqlite3.Connection:
+    """A connection with no implicit transactions, to a file of the present version."""
+    if not create and not path.is_file():
+        raise InputError("no such project", path)
+    connection = None
+    try:
+        connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+        connection.execute("PRAGMA trusted_schema = OFF")
+        (owner,), (version,) = (connection.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version"))
+        if owner != APPLICATION_ID and not create:
+            raise InputError("not a seisdesk project", path)
+        if version > VERSION:
+            raise InputError(f"written by a newer seisdesk (format {version}; this one reads up to {VERSION})", path)
+        if version < VERSION:
+            stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
+            connection.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} {stamp} COMMIT;")
+    except (sqlite3.Error, InputError) as error:
+        if connection:
+            connection.close()
+        raise explain(error, path) if isinstance(error, sqlite3.Error) else error from None
+    return connection

@@ -1,0 +1,112 @@
+"""Recognises files by their content, and picks the writer for an export."""
+
+import os
+from collections.abc import Callable, Iterable, Iterator
+from pathlib import Path
+from typing import BinaryIO, NamedTuple
+
+from seisdesk.io import csv_catalogue, csv_model, csv_picks, csv_stations, quakeml, waveforms
+from seisdesk.io.builtin_models import builtin_model
+from seisdesk.io.contents import Contents
+from seisdesk.io.files import read_bytes
+from seisdesk.io.tables.header import HEAD_BYTES
+from seisdesk.model.catalogue import Catalogue
+from seisdesk.model.errors import InputError
+from seisdesk.model.velocity import VelocityModel
+
+
+class Reader(NamedTuple):
+    holds: str  # a field of Contents
+    recognises: Callable[[bytes], bool]
+    read: Callable[[Path], Contents]
+
+
+class Writer(NamedTuple):
+    title: str
+    suffixes: tuple[str, ...]
+    write: Callable[[Catalogue, Path | BinaryIO], None]
+
+
+# For each kind, the last reader explains what is wrong with a file that none recognises.
+READERS = (
+    Reader("picks", csv_picks.LAYOUT.recognises, csv_picks.read),
+    Reader("stations", csv_stations.LAYOUT.recognises, csv_stations.read),
+    Reader("models", csv_model.LAYOUT.recognises, csv_model.read),
+)
+WRITERS = {
+    "csv": Writer("Catalogue as CSV", (".csv",), csv_catalogue.write),
+    "quakeml": Writer("QuakeML", (".xml", ".quakeml", ".qml"), quakeml.write),
+    "residuals": Writer("Picks and residuals as CSV", (".csv",), csv_catalogue.write_residuals),
+}
+_TABLES = csv_picks, csv_stations, csv_model
+
+
+def writer_for(path: Path | None) -> Writer:
+    """By the file's suffix; CSV when that says nothing."""
+    return next((writer for writer in WRITERS.values() if path and path.suffix.lower() in writer.suffixes), WRITERS["csv"])
+
+
+def read_kind(holds: str, paths: Iterable[Path]) -> Contents:
+    """Files that must each hold stations, picks or models."""
+    contents, readers = Contents(), [reader for reader in READERS if reader.holds == holds]
+    for path in paths:
+        head = read_bytes(path, HEAD_BYTES) if len(readers) > 1 else b""
+        contents.extend(next((reader for reader in readers if reader.recognises(head)), readers[-1]).read(path))
+    return contents
+
+
+def read_model(name: str, notes: list[str]) -> VelocityModel:
+    """From a file, or else the built-in model of that name."""
+    if not Path(name).exists() or Path(name).is_dir():
+        return builtin_model(name)
+    contents = read_kind("models", [Path(name)])
+    notes.extend(contents.notes)
+    return contents.models[0]
+
+
+def read_file(path: Path) -> Contents | None:
+    """None if the format is unknown."""
+    head = read_bytes(path, HEAD_BYTES)
+    for reader in READERS:
+        if reader.recognises(head):
+            return reader.read(path)
+    return waveforms.index(path) if head else None
+
+
+def files_under(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file())
+
+
+def read_paths(paths: Iterable[Path], progress: Callable[[int, int], None] = lambda done, total: None) -> Contents:
+    """Files and folders of any kind. A named file must be good; a bad one in a folder is noted and skipped."""
+    files: dict[Path, bool] = {}
+    for path in paths:
+        files |= {file: files.get(file, False) for file in files_under(path)} if path.is_dir() else {path: True}
+    contents, unknown = Contents(), []
+    for done, (path, named) in enumerate(files.items()):
+        progress(done, len(files))
+        try:
+            if found := read_file(path):
+                contents.extend(found)
+            elif named:
+                _explain(path)
+            else:
+                unknown.append(path.name)
+        except InputError as error:
+            if named:
+                raise
+            contents.notes.append(f"Skipped {error}")
+    if unknown:
+        contents.notes.append(f"Skipped {len(unknown)} files of unknown format: {', '.join(unknown[:8])}{' …' * (len(unknown) > 8)}")
+    return contents
+
+
+def _explain(path: Path) -> None:
+    """A table that lacks only one column gets its own reader's complaint."""
+    head = read_bytes(path, HEAD_BYTES)
+    for table in _TABLES:
+        if (header := table.LAYOUT.find_header(head)) and len(table.LAYOUT.missing(header)) == 1:
+            table.read(path)
+    raise InputError("not a table of stations, picks or layers, nor a waveform file" if head else "the file is empty", path)

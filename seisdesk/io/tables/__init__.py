@@ -1,0 +1,1 @@
+"""Delimited text tables, as programs write them and as people save them."""

@@ -1,0 +1,62 @@
+"""Finding a table's header, and telling what its columns are."""
+
+import csv
+import re
+import unicodedata
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+
+from seisdesk.io.files import marked_encoding
+
+HEAD_BYTES = 1 << 16
+SPACES = " "
+_DELIMITERS = ",", ";", "\t", "|", SPACES
+_MOST_TITLE_LINES = 100
+
+
+@dataclass(frozen=True)
+class Header:
+    line: int  # from 1
+    delimiter: str
+    titles: list[str]
+    names: list[str | None]  # the layout's name for each column
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Each column's name, with the other titles that it goes by."""
+
+    kind: str
+    required: Mapping[str, str]
+    optional: Mapping[str, str]
+
+    @cached_property
+    def _by_title(self) -> dict[str, str]:
+        columns = {**self.required, **self.optional}
+        return {_plain(title): name for name, others in columns.items() for title in (name, *others.split())}
+
+    def missing(self, header: Header) -> list[str]:
+        return [name for name in self.required if name not in header.names]
+
+    def find_header(self, head: bytes) -> Header | None:
+        """The first line that names every required column, or else the one that names most."""
+        text = head[:HEAD_BYTES].decode(marked_encoding(head) or "utf-8", "replace")
+        best, fewest = None, len(self.required)
+        for number, line in enumerate(re.split(r"\r*\n|\r", text)[:_MOST_TITLE_LINES], 1):
+            for delimiter in _DELIMITERS if "\0" not in line else ():
+                titles = line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))
+                header = Header(number, delimiter, titles, [self._by_title.get(_plain(title)) for title in titles])
+                if len(self.missing(header)) < fewest:
+                    best, fewest = header, len(self.missing(header))
+            if fewest == 0:
+                break
+        return best
+
+    def recognises(self, head: bytes) -> bool:
+        header = self.find_header(head)
+        return header is not None and not self.missing(header)
+
+
+def _plain(title: str) -> str:
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", title)).casefold()

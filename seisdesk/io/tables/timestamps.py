@@ -1,0 +1,69 @@
+"""Columns of times in the usual spellings, as UTC nanoseconds."""
+
+import polars as pl
+
+from seisdesk.model.times import EARLIEST_NS, LATEST_NS, SECOND_NS
+
+_ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
+_PLAIN_ISO = r"^(1[7-9]|2[01])\d\d-"
+_MONTHS = {name: str(number) for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}
+_SPELLING = (
+    r"^(?:(?<a>\d{1,4}|[a-z]{3,9})[-/. ]+(?<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?<c>\d{1,4})|(?<packed>\d{8}))"
+    r"(?:[t_, ]+(?:(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d{1,3}))?|(?<clock>\d{6}))(?:[.,](?<fraction>\d*))?)?"
+    r" *(?<half>am|pm)? *(?:z|utc|gmt)? *(?:(?<sign>[+-])(?<zone_hours>\d\d?):?(?<zone_minutes>\d\d)?)?$"
+)
+_FIRST_YEAR, _LAST_YEAR = 1678, 2261
+
+
+class TimeError(ValueError):
+    def __init__(self, row: int, cause: str) -> None:
+        super().__init__(cause)
+        self.row = row
+
+
+def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
+    """Empty cells give null. Unless `exact`, a date alone will do, and a far year means 'always'."""
+    if cells.str.contains(_PLAIN_ISO).all():
+        times = cells.str.to_datetime(_ISO, time_unit="ns", strict=False, cache=False)
+        if not times.null_count():
+            return times.cast(pl.Int64)
+    parts = cells.str.to_lowercase().str.replace_all(r"\s", " ").str.extract_groups(_SPELLING).struct.unnest()
+    given = cells != ""
+
+    def refuse(bad: pl.Series, cause: str) -> None:
+        if (bad := bad.fill_null(False) & given).any():
+            raise TimeError(int(bad.arg_true()[0]), cause)
+
+    def number(name: str, packed: str = "", start: int = 0, length: int = 2) -> pl.Series:
+        digits = parts[name].fill_null(parts[packed].str.slice(start, length)) if packed else parts[name]
+        return digits.str.slice(0, 4).str.replace(r"^([a-z]{3}).*", "$1").replace(_MONTHS).cast(pl.Int64, strict=False)
+
+    first, second, third = number("a", "packed", 0, 4), number("b", "packed", 4), number("c", "packed", 6)
+    refuse(first.is_null() | second.is_null(), "is not a time such as 2024-01-31T12:34:56.78Z")
+    year_first = parts["a"].str.contains(r"^\d{4}$").fill_null(True)
+    refuse(~year_first & (parts["c"].str.len_chars() != 4), "has no four-digit year")
+    month_named, day_named = (parts[name].str.contains("[a-z]").fill_null(False) for name in "ab")
+    open_order = ~(year_first | month_named | day_named)
+    month_first = bool((open_order & (second > 12)).any())
+    if month_first == bool((open_order & (first > 12)).any()):
+        refuse(open_order & (first != second), "does not show whether day or month comes first; write it as year-month-day")
+    swapped = month_named | (open_order & month_first)
+    year, month = first.zip_with(year_first, third), first.zip_with(swapped, second)
+    day = third.zip_with(year_first, second.zip_with(swapped, first))
+    if exact:
+        refuse(~year.is_between(_FIRST_YEAR, _LAST_YEAR), f"is not between the years {_FIRST_YEAR} and {_LAST_YEAR}")
+    date = (year * 10000 + month * 100 + day).cast(pl.String).str.zfill(8).str.to_date("%Y%m%d", strict=False)
+    refuse(date.is_null(), "is not a date of the calendar")
+
+    hour, minute, seconds = number("hour", "clock"), number("minute", "clock", 2), number("second", "clock", 4)
+    refuse(seconds.is_null() & (parts["fraction"].is_not_null() | exact), "has no seconds")
+    refuse((hour > 24) | (minute > 59) | (parts["half"].is_not_null() & (hour > 12)), "is not a time of day")
+    hour = hour.zip_with(parts["half"].is_null(), hour % 12 + 12 * (parts["half"] == "pm").cast(pl.Int64))
+    zone = number("zone_hours").fill_null(0) * 60 + number("zone_minutes").fill_null(0)
+    refuse(zone > 14 * 60, "has a time zone that does not exist")
+    minutes = hour.fill_null(0) * 60 + minute.fill_null(0) - zone.zip_with((parts["sign"] == "+").fill_null(True), -zone)
+    fraction = parts["fraction"].fill_null("").str.pad_end(9, "0").str.slice(0, 9).cast(pl.Int64)
+    times = (date.cast(pl.Int64) * 86400 + minutes * 60 + seconds.fill_null(0)) * SECOND_NS + fraction
+    for beyond, limit in (year < _FIRST_YEAR, EARLIEST_NS), (year > _LAST_YEAR, LATEST_NS):
+        times = times.zip_with(~beyond.fill_null(False), pl.Series([limit], dtype=pl.Int64))
+    return times

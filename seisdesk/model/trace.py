@@ -1,0 +1,64 @@
+"""Sampled ground motion, and where it is stored."""
+
+import math
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+from seisdesk.model.arrays import Floats
+from seisdesk.model.times import SECOND_NS
+
+
+class ChannelId(NamedTuple):
+    network: str
+    station: str
+    location: str
+    channel: str
+
+    @property
+    def sensor(self) -> str:
+        """What the components of one instrument share, such as '00.HH'."""
+        return f"{self.location}.{self.channel[:-1]}".strip(".")
+
+    @property
+    def component(self) -> str:
+        return self.channel[-1:].upper()
+
+
+@dataclass(frozen=True)
+class WaveformSpan:
+    """A stretch of one channel in one file."""
+
+    path: Path
+    format: str
+    id: ChannelId
+    start_ns: int
+    end_ns: int
+    rate_hz: float
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Evenly spaced samples with no gap."""
+
+    id: ChannelId
+    start_ns: int
+    rate_hz: float
+    samples: Floats
+
+    def time_ns(self, index: float) -> int:
+        return self.start_ns + round(index * SECOND_NS / self.rate_hz)
+
+    def index(self, time_ns: int) -> float:
+        return (time_ns - self.start_ns) * self.rate_hz / SECOND_NS
+
+    @property
+    def end_ns(self) -> int:
+        """The time of the last sample."""
+        return self.time_ns(len(self.samples) - 1)
+
+    def between(self, start_ns: int, end_ns: int) -> "Trace":
+        """A view of the samples in that span, which may be none."""
+        first = max(math.ceil(self.index(start_ns) - 1e-6), 0)
+        last = max(math.floor(self.index(end_ns) + 1e-6) + 1, first)
+        return Trace(self.id, self.time_ns(first), self.rate_hz, self.samples[first:last])
