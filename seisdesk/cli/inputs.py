@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from seisdesk.cli.console import number, warn
+from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.errors import InputError
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
@@ -22,15 +23,21 @@ class Inputs:
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
-    names = "half-space, tottori, iasp91, ak135, jeffreys-bullen"
+    names = ", ".join(BUILTIN_MODELS)
     parser.add_argument("--model", metavar="FILE|NAME", required=required, help=f"a file, or one of {names}")
-    parser.add_argument("--moho", type=number, metavar="KM", help="its depth, if not the top of the first layer of 7.5 km/s")
-    parser.add_argument("--reflector", type=number, metavar="KM", help="depth of the x in SxS, if not the deepest step in the crust")
+    parser.add_argument(
+        "--moho", type=number, metavar="KM", help="its depth, if not the top of the first layer of 7.5 km/s"
+    )
+    parser.add_argument(
+        "--reflector", type=number, metavar="KM", help="depth of the x in SxS, if not the deepest step in the crust"
+    )
     parser.add_argument("--flat-earth", action="store_true", help="ignore the earth's curvature")
 
 
 def add_input_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("project", nargs="?", type=Path, help="a project file, which is only read; options override its parts")
+    parser.add_argument(
+        "project", nargs="?", type=Path, help="a project file, which is only read; options override its parts"
+    )
     for kind in "stations", "picks":
         parser.add_argument(f"--{kind}", nargs="+", action="extend", type=Path, metavar="FILE")
     add_model_arguments(parser, required=False)
@@ -45,7 +52,11 @@ def chosen_model(options: argparse.Namespace, stored: VelocityModel | None = Non
         warn(note)
     if model is None:
         raise InputError("the project has no velocity model; give --model")
-    interfaces = {name: depth for name, depth in (("moho_km", options.moho), ("reflector_km", options.reflector)) if depth is not None}
+    interfaces = {
+        name: depth
+        for name, depth in (("moho_km", options.moho), ("reflector_km", options.reflector))
+        if depth is not None
+    }
     return replace(model, flat_earth=model.flat_earth or options.flat_earth, **interfaces)
 
 
@@ -76,7 +87,11 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
 
 def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
     """Before the work starts, refuse what would overwrite an input or cannot be written."""
-    taken = [Path(path) for path in (options.project, options.model, *(options.stations or ()), *(options.picks or ())) if path]
+    taken = [
+        Path(path)
+        for path in (options.project, options.model, *(options.stations or ()), *(options.picks or ()))
+        if path
+    ]
     for output in filter(None, outputs):
         if any(output.resolve() == path.resolve() for path in taken):
             raise InputError("is named twice; writing it would lose what it holds", output)

@@ -15,23 +15,35 @@ from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, Lo
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_input_arguments(parser)
     add = parser.add_argument
-    add("--out", type=Path, metavar="FILE", help="the catalogue: QuakeML if it ends in .xml, .quakeml or .qml, else CSV")
+    add(
+        "--out", type=Path, metavar="FILE", help="the catalogue: QuakeML if it ends in .xml, .quakeml or .qml, else CSV"
+    )
     add("--residuals", type=Path, metavar="FILE", help="each pick with its residual, angles and use, as CSV")
-    add("--uncertainty", choices=UNCERTAINTY_METHODS, help="the full posterior (default), or the faster linearised errors")
+    add(
+        "--uncertainty",
+        choices=UNCERTAINTY_METHODS,
+        help="the full posterior (default), or the faster linearised errors",
+    )
     add("--fix-depth", dest="fix_depth_km", type=number, metavar="KM", help="below sea level")
-    add("--origin-time", choices=ORIGIN_TIME_METHODS, help="solved with the position (default), or fixed from S-P times")
+    add(
+        "--origin-time", choices=ORIGIN_TIME_METHODS, help="solved with the position (default), or fixed from S-P times"
+    )
     add("--solve-velocity", action="store_true", default=None, help="scale the model's velocities for each event")
     add(
         "--model-error",
         type=number,
         metavar="SHARE",
-        help=f"expected error of the model as a share of travel time (default {LocationSettings.model_error}; 0 for none)",
+        help=f"the model's expected error as a share of travel time (default {LocationSettings.model_error}; may be 0)",
     )
     add("--keep-blunders", dest="robust", action="store_false", default=None, help="never reject a pick")
 
 
 def execute(options: argparse.Namespace) -> int:
-    chosen = {field.name: value for field in fields(LocationSettings) if (value := getattr(options, field.name, None)) is not None}
+    chosen = {
+        field.name: value
+        for field in fields(LocationSettings)
+        if (value := getattr(options, field.name, None)) is not None
+    }
     LocationSettings(**chosen)
     check_outputs(options, options.out, options.residuals)
     # Importing makes many objects and no garbage, and the collector would walk them again and again.
@@ -53,9 +65,11 @@ def execute(options: argparse.Namespace) -> int:
         warn("compiling the locator; this happens once and takes about half a minute")
         warm_up.load()
 
-    from seisdesk.io.registry import WRITERS, writer_for
+    from seisdesk.io.writers import WRITERS, writer_for
 
-    catalogue = locate_catalogue(inputs.picks, inputs.stations, inputs.model, replace(inputs.settings, **chosen), show_progress)
+    catalogue = locate_catalogue(
+        inputs.picks, inputs.stations, inputs.model, replace(inputs.settings, **chosen), show_progress
+    )
     for warning in catalogue.warnings:
         warn(warning)
     writer_for(options.out).write(catalogue, options.out or sys.stdout.buffer)

@@ -26,12 +26,22 @@ def execute(options: argparse.Namespace) -> int:
         times = travel_times(model, phase, options.distance, options.depth, elevation_m=options.elevation)
         for place, distance in enumerate(options.distance):
             values = {field.name: float(getattr(times, field.name)[place]) for field in fields(TravelTimes)}
-            arrivals.append({"phase": phase, "distance_km": distance} | {k: None if math.isnan(v) else v for k, v in values.items()})
+            arrivals.append(
+                {"phase": phase, "distance_km": distance} | {k: None if math.isnan(v) else v for k, v in values.items()}
+            )
     if options.json:
-        print(json.dumps({"model": model.name, "depth_km": options.depth, "elevation_m": options.elevation, "arrivals": arrivals}))
+        print(
+            json.dumps(
+                {"model": model.name, "depth_km": options.depth, "elevation_m": options.elevation, "arrivals": arrivals}
+            )
+        )
     else:
         print("phase   distance_km     time_s  slowness_s_km  takeoff_deg  deepest_km")
         found = "{time_s:11.3f}{slowness_s_km:15.5f}{takeoff_deg:13.1f}{deepest_km:12.1f}"
         for arrival in arrivals:
-            print(("{phase:8}{distance_km:11.2f}" + ("  no such ray" if arrival["time_s"] is None else found)).format(**arrival))
+            print(
+                ("{phase:8}{distance_km:11.2f}" + ("  no such ray" if arrival["time_s"] is None else found)).format(
+                    **arrival
+                )
+            )
     return SUCCESS if any(arrival["time_s"] is not None for arrival in arrivals) else NOTHING_COMPUTED

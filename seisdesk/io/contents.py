@@ -25,3 +25,14 @@ class Contents:
     @property
     def is_empty(self) -> bool:
         return not (self.stations or self.picks or self.models or self.waveforms)
+
+    @property
+    def summary(self) -> str:
+        counts = {
+            "station": len(self.stations),
+            "event": len({name for table in self.picks for name in table.event_ids}),
+            "pick": sum(len(table.reading) for table in self.picks),
+            "model": len(self.models),
+            "waveform channel": len({span.id for span in self.waveforms}),
+        }
+        return ", ".join(f"{count} {noun}{'s' * (count != 1)}" for noun, count in counts.items() if count)

@@ -11,9 +11,9 @@ from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.origin import Use
 
 _LEADING = (
-    "event time latitude longitude depth_km semi_major_km semi_minor_km major_azimuth_deg depth_low_km depth_high_km "
-    "rms_s picks_used gap_deg status"
-).split()
+    *("event", "time", "latitude", "longitude", "depth_km", "semi_major_km", "semi_minor_km", "major_azimuth_deg"),
+    *("depth_low_km", "depth_high_km", "rms_s", "picks_used", "gap_deg", "status"),
+)
 
 
 def _rounded(table: pl.DataFrame) -> pl.DataFrame:

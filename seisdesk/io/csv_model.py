@@ -35,4 +35,6 @@ def read(path: Path) -> Contents:
 
 
 def write(model: VelocityModel, path: Path) -> None:
-    write_rows([field.name for field in fields(Layer)], ([repr(x) for x in astuple(layer)] for layer in model.layers), path)
+    write_rows(
+        [field.name for field in fields(Layer)], ([repr(x) for x in astuple(layer)] for layer in model.layers), path
+    )

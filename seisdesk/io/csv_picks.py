@@ -63,7 +63,9 @@ def read(path: Path) -> Contents:
     number, firsts = _number_rows(event.to_frame())
     order = slice(None) if (np.diff(number) >= 0).all() else np.argsort(number, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(number)))
-    picks = PickTable(event[firsts].to_list(), starts, readings, reading[order], time_ns[order], uncertainty[order], excluded[order])
+    picks = PickTable(
+        event[firsts].to_list(), starts, readings, reading[order], time_ns[order], uncertainty[order], excluded[order]
+    )
     contents.picks.append(picks)
     return contents
 

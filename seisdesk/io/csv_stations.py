@@ -35,9 +35,16 @@ def read(path: Path) -> Contents:
     title = table.title("elevation_m")
     if not title:
         elevation = 1000 * table.numbers("elevation_km", 0.0)
-    elif not title.lower().rstrip(")]").endswith("m") and (elevation % 1).any() and abs(elevation).max() < HIGHEST_SITE_M / 1000:
+    elif (
+        not title.lower().rstrip(")]").endswith("m")
+        and (elevation % 1).any()
+        and abs(elevation).max() < HIGHEST_SITE_M / 1000
+    ):
         row = int(np.flatnonzero(elevation % 1)[0])
-        table.fail(row, f"{title} {elevation[row]:g} could be metres or kilometres; call the column elevation_m or elevation_km")
+        table.fail(
+            row,
+            f"{title} {elevation[row]:g} could be metres or kilometres; call the column elevation_m or elevation_km",
+        )
     columns = (
         table.text("station", required=True),
         latitude.tolist(),
@@ -51,7 +58,9 @@ def read(path: Path) -> Contents:
     epochs: dict[str, list[Station]] = {}
     for row, (code, north, east, height, network, burial, start, end) in enumerate(zip(*columns, strict=True)):
         with table.blaming(row):
-            station = Station(code, north, east, height, network=network, sensor_depth_m=burial, start_ns=start, end_ns=end)
+            station = Station(
+                code, north, east, height, network=network, sensor_depth_m=burial, start_ns=start, end_ns=end
+            )
         others = epochs.setdefault(station.label, [])
         for other in others:
             overlap = other.span_ns[0] < station.span_ns[1] and station.span_ns[0] < other.span_ns[1]

@@ -5,6 +5,7 @@ import os
 import shutil
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import pairwise
 from pathlib import Path
 
 from seisdesk.model.errors import InputError
@@ -65,7 +66,7 @@ def _guess_code_page(data: bytes) -> str:
 
     foreign = b"\n".join(line for line in data[: 1 << 20].splitlines() if not line.isascii())
     # Accents stand alone among plain letters, whereas other scripts come in runs.
-    if not any(min(pair) > 127 for pair in zip(foreign, foreign[1:], strict=False)):
+    if not any(min(pair) > 127 for pair in pairwise(foreign)):
         return "cp1252"
     guess = charset_normalizer.from_bytes(foreign, cp_isolation=_CODE_PAGES).best()
     return guess.encoding if guess else "cp1252"

@@ -1,16 +1,15 @@
-"""Recognises files by their content, and picks the writer for an export."""
+"""Recognises files by their content."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
-from typing import BinaryIO, NamedTuple
+from typing import NamedTuple
 
-from seisdesk.io import csv_catalogue, csv_model, csv_picks, csv_stations, quakeml, waveforms
+from seisdesk.io import csv_model, csv_picks, csv_stations, waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.contents import Contents
 from seisdesk.io.files import read_bytes
 from seisdesk.io.tables.header import HEAD_BYTES
-from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.errors import InputError
 from seisdesk.model.velocity import VelocityModel
 
@@ -21,29 +20,13 @@ class Reader(NamedTuple):
     read: Callable[[Path], Contents]
 
 
-class Writer(NamedTuple):
-    title: str
-    suffixes: tuple[str, ...]
-    write: Callable[[Catalogue, Path | BinaryIO], None]
-
-
 # For each kind, the last reader explains what is wrong with a file that none recognises.
 READERS = (
     Reader("picks", csv_picks.LAYOUT.recognises, csv_picks.read),
     Reader("stations", csv_stations.LAYOUT.recognises, csv_stations.read),
     Reader("models", csv_model.LAYOUT.recognises, csv_model.read),
 )
-WRITERS = {
-    "csv": Writer("Catalogue as CSV", (".csv",), csv_catalogue.write),
-    "quakeml": Writer("QuakeML", (".xml", ".quakeml", ".qml"), quakeml.write),
-    "residuals": Writer("Picks and residuals as CSV", (".csv",), csv_catalogue.write_residuals),
-}
 _TABLES = csv_picks, csv_stations, csv_model
-
-
-def writer_for(path: Path | None) -> Writer:
-    """By the file's suffix; CSV when that says nothing."""
-    return next((writer for writer in WRITERS.values() if path and path.suffix.lower() in writer.suffixes), WRITERS["csv"])
 
 
 def read_kind(holds: str, paths: Iterable[Path]) -> Contents:
@@ -76,14 +59,21 @@ def read_file(path: Path) -> Contents | None:
 def files_under(folder: Path) -> Iterator[Path]:
     for parent, folders, names in os.walk(folder):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file())
+        yield from (
+            path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file()
+        )
 
 
-def read_paths(paths: Iterable[Path], progress: Callable[[int, int], None] = lambda done, total: None) -> Contents:
-    """Files and folders of any kind. A named file must be good; a bad one in a folder is noted and skipped."""
+def list_files(paths: Iterable[Path]) -> dict[Path, bool]:
+    """The files that the paths stand for, and whether each was named rather than found in a folder."""
     files: dict[Path, bool] = {}
     for path in paths:
         files |= {file: files.get(file, False) for file in files_under(path)} if path.is_dir() else {path: True}
+    return files
+
+
+def read_files(files: Mapping[Path, bool], progress: Callable[[int, int], None] = lambda done, total: None) -> Contents:
+    """Files of any kind, as `list_files` gives them. A named one must be good; another is noted and skipped."""
     contents, unknown = Contents(), []
     for done, (path, named) in enumerate(files.items()):
         progress(done, len(files))
@@ -99,7 +89,9 @@ def read_paths(paths: Iterable[Path], progress: Callable[[int, int], None] = lam
                 raise
             contents.notes.append(f"Skipped {error}")
     if unknown:
-        contents.notes.append(f"Skipped {len(unknown)} files of unknown format: {', '.join(unknown[:8])}{' …' * (len(unknown) > 8)}")
+        contents.notes.append(
+            f"Skipped {len(unknown)} files of unknown format: {', '.join(unknown[:8])}{' …' * (len(unknown) > 8)}"
+        )
     return contents
 
 
@@ -109,4 +101,6 @@ def _explain(path: Path) -> None:
     for table in _TABLES:
         if (header := table.LAYOUT.find_header(head)) and len(table.LAYOUT.missing(header)) == 1:
             table.read(path)
-    raise InputError("not a table of stations, picks or layers, nor a waveform file" if head else "the file is empty", path)
+    raise InputError(
+        "not a table of stations, picks or layers, nor a waveform file" if head else "the file is empty", path
+    )

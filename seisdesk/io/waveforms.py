@@ -11,7 +11,7 @@ import numpy as np
 
 from seisdesk.io.contents import Contents
 from seisdesk.model.errors import InputError
-from seisdesk.model.trace import ChannelId, Trace, WaveformSpan
+from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 
 # Even testing a file for this format unpickles it, which can run any code.
 _UNSAFE_FORMATS = ("PICKLE",)
@@ -72,23 +72,27 @@ def index(path: Path) -> Contents | None:
     for trace in _guarded(path, contents.notes, lambda: headers(str(path))):
         stats = trace.stats
         if stats.npts > 1 and stats.sampling_rate > 0:
-            span = WaveformSpan(path, stats._format, _channel(stats), stats.starttime.ns, stats.endtime.ns, stats.sampling_rate)
+            span = WaveformSpan(
+                path, stats._format, _channel(stats), stats.starttime.ns, stats.endtime.ns, stats.sampling_rate
+            )
             contents.waveforms.append(span)
     return contents if contents.waveforms else None
 
 
-def load(path: Path, format_name: str, start_ns: int, end_ns: int) -> list[Trace]:
-    """Every channel of a file between two times."""
+def load(path: Path, format_name: str, window: Span, *, station: str = "", single_channel: bool = False) -> list[Trace]:
+    """Every channel of a file within a window. The two hints let the miniSEED reader skip the rest."""
     from obspy import UTCDateTime
 
     if format_name in _UNSAFE_FORMATS:
         raise InputError(f"the format {format_name} is not read, because its files can run code", path)
     if not path.is_file():
         raise InputError("the waveform file is missing", path)
-    window = {"starttime": UTCDateTime(ns=start_ns), "endtime": UTCDateTime(ns=end_ns)}
+    options: dict[str, Any] = {"starttime": UTCDateTime(ns=window[0]), "endtime": UTCDateTime(ns=window[1])}
+    if format_name == "MSEED" and station.isalnum():
+        options["sourcename"] = f"*.{station}.*"
     return [
         Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data.astype(np.float32))
-        for trace in _guarded(path, [], lambda: _read(str(path), format_name, **window))
+        for trace in _guarded(path, [], lambda: _read(str(path), format_name, **options))
         if len(trace.data) > 1 and trace.data.dtype.kind in "iuf"
     ]
 
@@ -99,7 +103,11 @@ def write_miniseed(traces: list[Trace], path: Path) -> None:
 
     stream = obspy.Stream()
     for trace in traces:
-        stats = {**trace.id._asdict(), "starttime": obspy.UTCDateTime(ns=trace.start_ns), "sampling_rate": trace.rate_hz}
+        stats = {
+            **trace.id._asdict(),
+            "starttime": obspy.UTCDateTime(ns=trace.start_ns),
+            "sampling_rate": trace.rate_hz,
+        }
         stream += obspy.Trace(np.round(trace.samples).astype(np.int32), stats)
     with OBSPY_LOCK:
         stream.write(str(path), format="MSEED")

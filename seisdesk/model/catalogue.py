@@ -28,7 +28,7 @@ class Solution:
 
 @dataclass(frozen=True)
 class Catalogue:
-    """`origins` has a column for each number of Origin, a row an event; `arrivals` likewise for Arrival, a row a pick."""
+    """`origins` holds the numbers of Origin, a row an event; `arrivals` those of Arrival, a row a pick."""
 
     picks: PickTable
     located: Bools

@@ -60,7 +60,10 @@ class PickTable:
     def events(self) -> Iterator[Event]:
         for name, (start, end) in zip(self.event_ids, pairwise(self.starts.tolist()), strict=True):
             rows = zip(
-                *(column[start:end].tolist() for column in (self.reading, self.time_ns, self.uncertainty_s, self.excluded)),
+                *(
+                    column[start:end].tolist()
+                    for column in (self.reading, self.time_ns, self.uncertainty_s, self.excluded)
+                ),
                 strict=True,
             )
             picks = (
@@ -91,5 +94,8 @@ class PickTable:
             np.append(0, np.cumsum(np.bincount(event, minlength=len(numbers)))),
             [reading for table in tables for reading in table.readings],
             np.concatenate([table.reading + first for table, first in zip(tables, readings, strict=False)])[order],
-            *(np.concatenate([getattr(table, name) for table in tables])[order] for name in ("time_ns", "uncertainty_s", "excluded")),
+            *(
+                np.concatenate([getattr(table, name) for table in tables])[order]
+                for name in ("time_ns", "uncertainty_s", "excluded")
+            ),
         )

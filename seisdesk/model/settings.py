@@ -41,3 +41,6 @@ class LocationSettings:
             raise InputError(f"the model error is a share of travel time from 0 to 0.5, not {self.model_error:g}")
         if not (self.p_uncertainty_s > 0 and self.s_uncertainty_s > 0):
             raise InputError("the default pick uncertainties must be above 0 s")
+
+    def default_uncertainty_s(self, phase: str) -> float:
+        return self.p_uncertainty_s if phase.upper() in ("P", "PG", "PB", "PN", "P*", "P1") else self.s_uncertainty_s

@@ -4,6 +4,7 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
+from typing import NamedTuple
 
 from seisdesk.model.errors import InputError
 from seisdesk.model.times import EARLIEST_NS, LATEST_NS
@@ -14,6 +15,17 @@ DEEPEST_SENSOR_M = 15000.0
 
 def station_label(network: str, code: str) -> str:
     return f"{network}.{code}" if network else code
+
+
+class StationKey(NamedTuple):
+    """A station by name, whatever its epoch, and whether or not its place is known."""
+
+    network: str
+    code: str
+
+    @property
+    def label(self) -> str:
+        return station_label(self.network, self.code)
 
 
 @dataclass(frozen=True)
@@ -45,6 +57,10 @@ class Station:
     @property
     def label(self) -> str:
         return station_label(self.network, self.code)
+
+    @property
+    def key(self) -> StationKey:
+        return StationKey(self.network, self.code)
 
     @property
     def depth_km(self) -> float:
@@ -88,3 +104,12 @@ class Inventory:
             if (station := self.stations[index]).span_ns[0] <= time_ns < station.span_ns[1]
         ]
         return active[0] if len({station.position for station in active}) == 1 else None
+
+    def key_of(self, network: str, code: str) -> StationKey:
+        """The inventory's spelling of a name, where that is unique."""
+        keys = {self.stations[index].key for index in self.candidates(network, code)}
+        return keys.pop() if len(keys) == 1 else StationKey(network, code)
+
+    def at(self, time_ns: int | None) -> dict[StationKey, Station]:
+        """The stations that were running then; with no time, the last listed epoch of each."""
+        return {s.key: s for s in self.stations if time_ns is None or s.span_ns[0] <= time_ns < s.span_ns[1]}

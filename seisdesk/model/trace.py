@@ -62,3 +62,36 @@ class Trace:
         first = max(math.ceil(self.index(start_ns) - 1e-6), 0)
         last = max(math.floor(self.index(end_ns) + 1e-6) + 1, first)
         return Trace(self.id, self.time_ns(first), self.rate_hz, self.samples[first:last])
+
+
+Span = tuple[int, int]  # start and end, ns
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One component as it is shown. Traces are apart wherever the data have a gap or change their rate."""
+
+    id: ChannelId
+    traces: tuple[Trace, ...]
+    unit: str = "counts"
+    gaps: tuple[Span, ...] = ()
+    overlaps: tuple[Span, ...] = ()  # where two traces give different values
+    clipped: tuple[Span, ...] = ()
+
+    def trace_at(self, time_ns: int) -> Trace | None:
+        return next((trace for trace in self.traces if trace.start_ns <= time_ns <= trace.end_ns), None)
+
+
+@dataclass(frozen=True, eq=False)
+class Recording:
+    """What one sensor recorded in a span, vertical first.
+
+    With `bin_ns` above zero the traces are only an outline: the least and the greatest sample of each such bin.
+    `note` says what could not be read or done.
+    """
+
+    sensor: str
+    span: Span
+    channels: tuple[Channel, ...]
+    bin_ns: int = 0
+    note: str = ""

@@ -1,7 +1,8 @@
 """One-dimensional velocity models."""
 
 import math
-from dataclasses import KW_ONLY, astuple, dataclass
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, astuple, dataclass, replace
 from itertools import pairwise
 
 from seisdesk.model.errors import InputError
@@ -121,3 +122,25 @@ class VelocityModel:
             if gradient:
                 reach.append(((FASTEST_KM_S if gradient > 0 else value / 2) - value) / gradient)
         return last.depth_km + min(reach)
+
+    def with_layers(self, layers: Iterable[Layer]) -> "VelocityModel":
+        """An edited copy, whose name says so."""
+        layers = tuple(layers)
+        return (
+            self
+            if layers == self.layers
+            else replace(self, layers=layers, name=f"{self.name.removesuffix(', edited')}, edited")
+        )
+
+    def with_layer(self, index: int, **changes: float) -> "VelocityModel":
+        return self.with_layers(
+            replace(layer, **changes) if place == index else layer for place, layer in enumerate(self.layers)
+        )
+
+    def split(self, index: int) -> "VelocityModel":
+        """With a new boundary in that layer, and the same velocities."""
+        layer = self.layers[index]
+        bottom = self.layers[index + 1].depth_km if index + 1 < len(self.layers) else layer.depth_km + 20
+        depth = round((layer.depth_km + bottom) / 2, 3)
+        lower = Layer(depth, *layer.at(depth), layer.vp_gradient, layer.vs_gradient)
+        return self.with_layers((*self.layers[: index + 1], lower, *self.layers[index + 1 :]))

@@ -29,14 +29,15 @@ def invert(matrix: Floats, size: int, spare: Floats) -> float:
         product *= pivot
         if not 1e-200 < product < 1e200:
             log_determinant, product = log_determinant + math.log(product), 1.0
-        matrix[k, k] = 1.0
         for j in range(size):
             spare[j] = matrix[k, j] / pivot
         for i in range(size):
-            factor, matrix[i, k] = matrix[i, k], 0.0
+            factor = matrix[i, k]
             add_scaled(matrix[i], -factor, spare, size)
+            matrix[i, k] = -factor / pivot
         for j in range(size):
             matrix[k, j] = spare[j]
+        matrix[k, k] = 1 / pivot
     return log_determinant + math.log(product)
 
 

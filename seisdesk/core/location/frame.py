@@ -23,7 +23,11 @@ def earth_centred(latitude: float, longitude: float) -> tuple[float, float, floa
     sine, cosine = math.sin(math.radians(latitude)), math.cos(math.radians(latitude))
     radius = _EQUATOR_KM / math.sqrt(1 - _ECCENTRICITY_SQUARED * sine * sine)
     angle = math.radians(longitude)
-    return radius * cosine * math.cos(angle), radius * cosine * math.sin(angle), radius * (1 - _ECCENTRICITY_SQUARED) * sine
+    return (
+        radius * cosine * math.cos(angle),
+        radius * cosine * math.sin(angle),
+        radius * (1 - _ECCENTRICITY_SQUARED) * sine,
+    )
 
 
 @subkernel

@@ -8,7 +8,7 @@ import numpy as np
 
 from seisdesk.core.location.frame import earth_centred
 from seisdesk.core.location.layout import LINK, OBSERVATION
-from seisdesk.core.traveltime.phases import P_WAVE, REFRACTED, RayPath, ray_path
+from seisdesk.core.traveltime.phases import RayPath, ray_path
 from seisdesk.core.traveltime.table import Sheets, table_for
 from seisdesk.model.arrays import Ints, Records
 from seisdesk.model.errors import InputError
@@ -33,7 +33,9 @@ class Links:
     def number(self, station: Station, path: RayPath) -> int:
         number = self._numbers.setdefault((station, path), len(self._numbers))
         if number == len(self._rows):
-            site = self._sites.setdefault((round(station.latitude, 5), round(station.longitude % 360, 5)), len(self._sites))
+            site = self._sites.setdefault(
+                (round(station.latitude, 5), round(station.longitude % 360, 5)), len(self._sites)
+            )
             self._rows.append(
                 (
                     *self._table.lookup(path, station.depth_km),
@@ -70,7 +72,7 @@ def link_picks(picks: PickTable, inventory: Inventory, model: VelocityModel, set
     """A pick that cannot be linked keeps its row, with the reason in `use`."""
     links, count = Links(model), len(picks.readings)
     link, use = np.full(count, -1, np.int32), np.zeros(count, np.int32)
-    default_s = np.full(count, settings.s_uncertainty_s)
+    default_s = np.array([settings.default_uncertainty_s(reading.phase) for reading in picks.readings], dtype=float)
     occurrences = np.bincount(picks.reading, minlength=count)
     reasons: dict[str, Counter[str]] = defaultdict(Counter)
     dated: list[tuple[int, RayPath, list[Station]]] = []
@@ -81,8 +83,6 @@ def link_picks(picks: PickTable, inventory: Inventory, model: VelocityModel, set
             use[number] = Use.UNKNOWN_PHASE
             reasons[error.cause][""] += occurrences[number]
             continue
-        if path.first_wave == path.last_wave == P_WAVE and path.kind == REFRACTED:
-            default_s[number] = settings.p_uncertainty_s
         epochs = [inventory.stations[index] for index in inventory.candidates(reading.network, reading.station)]
         if not epochs:
             use[number] = Use.NO_STATION

@@ -51,7 +51,12 @@ _ORIGIN_COLUMNS = {
     "time_error_s": "time_error",
     "model_error": "model_error",
 }
-_ARRIVAL_COLUMNS = {"residual_s": "residual", "distance_km": "distance", "azimuth_deg": "azimuth", "takeoff_deg": "takeoff"}
+_ARRIVAL_COLUMNS = {
+    "residual_s": "residual",
+    "distance_km": "distance",
+    "azimuth_deg": "azimuth",
+    "takeoff_deg": "takeoff",
+}
 
 
 @dataclass(frozen=True)
@@ -65,7 +70,9 @@ class Posterior:
 
 
 class _Run:
-    def __init__(self, picks: PickTable, inventory: Inventory, model: VelocityModel, settings: LocationSettings) -> None:
+    def __init__(
+        self, picks: PickTable, inventory: Inventory, model: VelocityModel, settings: LocationSettings
+    ) -> None:
         sizes = np.diff(picks.starts)
         self._most = int(sizes.max(initial=0))
         if self._most > MOST_PICKS:
@@ -92,7 +99,9 @@ class _Run:
         time_fixed = np.zeros(len(outcomes), bool)
         if self._settings.origin_time == "s-p":
             self._solve(False, progress)
-            time, error = fix_from_s_minus_p(self._linked, self._picks.event_of_row, outcomes, self._settings.model_error)
+            time, error = fix_from_s_minus_p(
+                self._linked, self._picks.event_of_row, outcomes, self._settings.model_error
+            )
             time_fixed = np.isfinite(time)
             outcomes[:] = np.zeros(1, OUTCOME)
             outcomes["time"], outcomes["time_error"], outcomes["flags"] = time, error, ~time_fixed * NO_S_MINUS_P
@@ -121,13 +130,17 @@ class _Run:
 
         def solve_from(first: int) -> int:
             last = min(first + size, total)
-            solve_events(self.work, sheets, records, rows, starts[first : last + 1], self.outcomes[first:last], posterior)
+            solve_events(
+                self.work, sheets, records, rows, starts[first : last + 1], self.outcomes[first:last], posterior
+            )
             return last
 
         if total <= size:
             solve_from(0)
         else:
-            pool = ThreadPoolExecutor(len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count())
+            pool = ThreadPoolExecutor(
+                len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+            )
             try:
                 for done in pool.map(solve_from, range(0, total, size)):
                     if progress:

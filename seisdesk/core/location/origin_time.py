@@ -8,7 +8,9 @@ from seisdesk.model.arrays import Floats, Ints, Records
 from seisdesk.model.origin import Use
 
 
-def fix_from_s_minus_p(linked: LinkedPicks, event_of_row: Ints, free: Records, model_error: float) -> tuple[Floats, Floats]:
+def fix_from_s_minus_p(
+    linked: LinkedPicks, event_of_row: Ints, free: Records, model_error: float
+) -> tuple[Floats, Floats]:
     """Each event's weighted mean of P - A (S-P), and its standard error; NaN for an event with no pair.
 
     A = 1 / (Vp/Vs - 1) takes the model's ratio along each path, from the outcomes `free` of a location
@@ -22,7 +24,9 @@ def fix_from_s_minus_p(linked: LinkedPicks, event_of_row: Ints, free: Records, m
     p_travel, s_travel = (side["time"] - side["residual"] - free["time"][event] for side in (p, s))
     factor = p_travel / np.maximum(s_travel - p_travel, 1e-6)
     estimate = p["time"] - factor * (s["time"] - p["time"])
-    variance = ((1 + factor) * p["sigma"]) ** 2 + (factor * s["sigma"]) ** 2 + (model_error * factor * s_travel / 2) ** 2
+    variance = (
+        ((1 + factor) * p["sigma"]) ** 2 + (factor * s["sigma"]) ** 2 + (model_error * factor * s_travel / 2) ** 2
+    )
 
     def total(values: Floats) -> Floats:
         return np.bincount(event, values, minlength=len(free))

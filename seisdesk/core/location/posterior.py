@@ -27,7 +27,8 @@ def log_prior(work: Work, east: float, north: float, depth: float) -> float:
     """Flat within the network and the crust. Beyond them it thins, or sheer volume would favour the far field."""
     state = work.state[0]
     away = range_from_anchor(work, east, north) / state.aperture
-    return -math.log((1 + away * away) * (1 + max(depth, 0.0) / _CRUST_KM))
+    thinning = 1 + away * away
+    return -math.log(thinning * math.sqrt(thinning) * (1 + max(depth, 0.0) / _CRUST_KM))
 
 
 @subkernel
@@ -41,7 +42,10 @@ def _set_posterior_weights(work: Work) -> None:
     doubtful = -1
     for i in range(state.count):
         if picks[i].good < 0.5 and picks[i].residual ** 2 < 1e5 * picks[i].spread:
-            better = doubtful < 0 or picks[i].residual ** 2 / picks[i].spread < picks[doubtful].residual ** 2 / picks[doubtful].spread
+            better = (
+                doubtful < 0
+                or picks[i].residual ** 2 / picks[i].spread < picks[doubtful].residual ** 2 / picks[doubtful].spread
+            )
             doubtful = i if better else doubtful
     for i in range(state.count):
         picks[i].noise = picks[i].variance if picks[i].good >= 0.5 or i == doubtful else 1e8 * picks[i].spread
@@ -140,8 +144,16 @@ def _flood(work: Work, sheets: Sheets, centre: Point) -> None:
     work.cell_table.fill(0)
     for m in range(state.modes):
         mode = work.modes[m]
-        k = 0 if state.fixed_depth else int((min(mode.depth, state.floor - lattice[2, DEPTH]) - state.ceiling) / lattice[2, DEPTH])
-        down = 0.0 if state.fixed_depth else (state.ceiling + (k + 0.5) * lattice[2, DEPTH] - centre.depth) / lattice[2, DEPTH]
+        k = (
+            0
+            if state.fixed_depth
+            else int((min(mode.depth, state.floor - lattice[2, DEPTH]) - state.ceiling) / lattice[2, DEPTH])
+        )
+        down = (
+            0.0
+            if state.fixed_depth
+            else (state.ceiling + (k + 0.5) * lattice[2, DEPTH] - centre.depth) / lattice[2, DEPTH]
+        )
         east, north = mode.east - down * lattice[2, EAST], mode.north - down * lattice[2, NORTH]
         i = round((east * lattice[0, EAST] + north * lattice[0, NORTH]) / dot(lattice[0], lattice[0], 2))
         j = round((east * lattice[1, EAST] + north * lattice[1, NORTH]) / dot(lattice[1], lattice[1], 2))
@@ -173,7 +185,7 @@ def _width_in_cells(work: Work, axis: int, weighted: bool) -> float:
 
 @subkernel
 def sample_posterior(work: Work, sheets: Sheets, centre: Point, covariance: Floats) -> None:
-    """Fill `work.cells` around `centre`, the frame's centre. Steps widen or narrow until the lattice suits the density."""
+    """Fill `work.cells` around `centre`, the frame's centre. The steps change until they suit the density."""
     state = work.state[0]
     _set_posterior_weights(work)
     _set_lattice(work, covariance)

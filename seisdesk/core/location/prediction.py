@@ -11,11 +11,14 @@ from seisdesk.core.geodesy import distance_and_azimuths
 from seisdesk.core.location.links import Links
 from seisdesk.core.traveltime.phases import RayPath, ray_path
 from seisdesk.core.traveltime.table import look_up_times
+from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import InputError
 from seisdesk.model.origin import Origin
 from seisdesk.model.station import Station
 from seisdesk.model.times import to_ns
 from seisdesk.model.velocity import VelocityModel
+
+_CURVE_POINTS = 160
 
 
 class Prediction(NamedTuple):
@@ -27,26 +30,57 @@ class Prediction(NamedTuple):
     times_ns: dict[str, int]
 
 
-def predict_arrivals(
-    origin: Origin, stations: Sequence[Station], phases: Iterable[str], model: VelocityModel
-) -> dict[Station, Prediction]:
-    paths: dict[str, RayPath] = {}
+def _known_paths(phases: Iterable[str], model: VelocityModel) -> dict[str, RayPath]:
+    paths = {}
     for phase in phases:
         with suppress(InputError):
             paths[phase] = ray_path(phase, model)
+    return paths
+
+
+def _times_s(
+    origin: Origin, pairs: Sequence[tuple[Station, RayPath]], distances_km: Floats, model: VelocityModel
+) -> Floats:
+    """Each pair at as many distances, in turn."""
+    links, times = Links(model), np.empty(len(distances_km))
+    numbers = np.repeat(np.array([links.number(*pair) for pair in pairs], dtype=int), len(times) // max(len(pairs), 1))
+    look_up_times(links.sheets, links.records[numbers], distances_km, origin.depth_km, times)
+    return times / origin.velocity_factor
+
+
+def travel_time_curves(
+    origin: Origin, distances_km: Sequence[float], phases: Iterable[str], model: VelocityModel
+) -> dict[str, Floats]:
+    """Rows of distance and time to a sensor at sea level, from 0 to a little past the given distances."""
+    paths, sensor = _known_paths(phases, model), Station("", 0.0, 0.0)
+    distances = 1.1 * max(distances_km, default=0.0) * np.linspace(0, 1, _CURVE_POINTS) ** 1.5
+    times = _times_s(origin, [(sensor, path) for path in paths.values()], np.tile(distances, len(paths)), model)
+    rows = zip(paths, times.reshape(-1, _CURVE_POINTS), strict=True)
+    return {phase: np.column_stack([distances, row])[np.isfinite(row)] for phase, row in rows}
+
+
+def predict_arrivals(
+    origin: Origin, stations: Sequence[Station], phases: Iterable[str], model: VelocityModel
+) -> dict[Station, Prediction]:
+    paths = _known_paths(phases, model)
     places = np.array([(station.latitude, station.longitude) for station in stations]).reshape(-1, 2)
     geometry = distance_and_azimuths(origin.latitude, origin.longitude, places[:, 0], places[:, 1])
-    links = Links(model)
-    numbers = np.array([links.number(station, path) for station in stations for path in paths.values()], dtype=int)
-    times = np.empty(len(numbers))
-    look_up_times(links.sheets, links.records[numbers], np.repeat(geometry[0], len(paths)), origin.depth_km, times)
-    rows = (times / origin.velocity_factor).reshape(len(stations), len(paths)).tolist()
+    pairs = [(station, path) for station in stations for path in paths.values()]
+    rows = (
+        _times_s(origin, pairs, np.repeat(geometry[0], len(paths)), model).reshape(len(stations), len(paths)).tolist()
+    )
     return {
         station: Prediction(
             distance,
             azimuth,
             back_azimuth,
-            {phase: origin.time_ns + to_ns(time) for phase, time in zip(paths, row, strict=True) if not math.isnan(time)},
+            {
+                phase: origin.time_ns + to_ns(time)
+                for phase, time in zip(paths, row, strict=True)
+                if not math.isnan(time)
+            },
         )
-        for station, row, distance, azimuth, back_azimuth in zip(stations, rows, *(x.tolist() for x in geometry), strict=True)
+        for station, row, distance, azimuth, back_azimuth in zip(
+            stations, rows, *(x.tolist() for x in geometry), strict=True
+        )
     }

@@ -21,7 +21,9 @@ from seisdesk.core.traveltime.table import TABLE_RANGE_KM, Sheets, arrives_at, f
 from seisdesk.model.arrays import Record, Records
 from seisdesk.model.origin import Use
 
-USED, BLUNDER, NO_RAY, ORIGIN_TIME, TOO_FAR = (int(Use[name]) for name in ("USED", "BLUNDER", "NO_RAY", "ORIGIN_TIME", "TOO_FAR"))
+USED, BLUNDER, NO_RAY, ORIGIN_TIME, TOO_FAR = (
+    int(Use[name]) for name in ("USED", "BLUNDER", "NO_RAY", "ORIGIN_TIME", "TOO_FAR")
+)
 _WORTH_SHOWING, _RIVAL = 0.03, 0.2  # probabilities of another minimum
 
 
@@ -34,7 +36,9 @@ def describe_picks(work: Work, sheets: Sheets, point: Point, observations: Recor
     for i in range(state.total):
         pick = work.picks[i]
         observation = observations[pick.row]
-        level = math.sqrt(work.jacobian[EAST, i] ** 2 + work.jacobian[NORTH, i] ** 2) / (1 - point.depth / sheets.radius_km)
+        level = math.sqrt(work.jacobian[EAST, i] ** 2 + work.jacobian[NORTH, i] ** 2) / (
+            1 - point.depth / sheets.radius_km
+        )
         observation.residual, observation.distance = pick.residual, pick.distance
         observation.azimuth = math.degrees(math.atan2(pick.east, pick.north)) % 360
         observation.takeoff = math.degrees(math.atan2(level, -work.jacobian[DEPTH, i]))

@@ -31,7 +31,10 @@ def linear_regions(work: Work, outcome: Record) -> None:
     outcome.semi_major, outcome.semi_minor = ELLIPSE_SIGMAS * major, ELLIPSE_SIGMAS * minor
     outcome.major_azimuth = math.degrees(azimuth) % 180
     reach = _INTERVAL_SIGMAS * math.sqrt(covariance[DEPTH, DEPTH])
-    outcome.depth_low, outcome.depth_high = max(outcome.depth - reach, state.ceiling), min(outcome.depth + reach, state.floor)
+    outcome.depth_low, outcome.depth_high = (
+        max(outcome.depth - reach, state.ceiling),
+        min(outcome.depth + reach, state.floor),
+    )
 
 
 @subkernel
@@ -95,7 +98,10 @@ def _posterior_depths(work: Work, outcome: Record) -> None:
         upper, lower = _plane_quantile(masses, count, below), _plane_quantile(masses, count, below + CONFIDENCE)
         low, high = (upper, lower) if lower - upper < high - low else (low, high)
     top = state.ceiling + first * state.lattice[2, DEPTH]
-    outcome.depth_low, outcome.depth_high = min(top + low * height, outcome.depth), max(top + high * height, outcome.depth)
+    outcome.depth_low, outcome.depth_high = (
+        min(top + low * height, outcome.depth),
+        max(top + high * height, outcome.depth),
+    )
 
 
 @subkernel

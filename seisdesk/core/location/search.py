@@ -107,7 +107,8 @@ def _try_rings(work: Work, sheets: Sheets, depth: float, few: bool) -> None:
     for sector in range(_SECTORS):
         if scores[sector] <= cutoff:
             angle, radius = 2 * math.pi * (sector + 0.5) / _SECTORS, radii[sector]
-            _settle(work, sheets, _start_at(work, sheets, radius * math.sin(angle), radius * math.cos(angle), depth))
+            start = depth + (radius / 3 if sector % 2 else 0.0)
+            _settle(work, sheets, _start_at(work, sheets, radius * math.sin(angle), radius * math.cos(angle), start))
 
 
 @subkernel
@@ -127,7 +128,9 @@ def _try_mirrors(work: Work, sheets: Sheets) -> None:
     east, north, depth = best.east - offset * across_east, best.north - offset * across_north, best.depth
     side = math.hypot(offset, 0.7 * depth)
     for shift in (side, -side):
-        _settle(work, sheets, _start_at(work, sheets, east + shift * across_east, north + shift * across_north, 0.7 * depth))
+        _settle(
+            work, sheets, _start_at(work, sheets, east + shift * across_east, north + shift * across_north, 0.7 * depth)
+        )
 
 
 @subkernel
@@ -149,15 +152,20 @@ def _scan_depths(work: Work, sheets: Sheets, start: Point, thorough: bool) -> No
         predict(work, sheets, start, state.count)
         point, last, falling = start, rescale(work) + misfit(work, False), False
         while True:
-            stride = max(state.aperture / 40, 0.2 * (point.depth - state.ceiling))
+            stride = max(min(state.aperture / 40, 3.0), 0.2 * (point.depth - state.ceiling))
             ended = point.depth <= state.ceiling if direction < 0 else point.depth >= state.floor
             trial, score = point, math.inf
             if not ended:
-                linearise(work, False, state.fixed_time)
-                trial = step_to_depth(work, point, point.depth + direction * stride, 1.0)[0]
-                trial = Point(trial.east, trial.north, min(max(point.depth + direction * stride, state.ceiling), state.floor), trial.time, trial.scale)
-                predict(work, sheets, trial, state.count)
-                score = rescale(work) + misfit(work, False)
+                depth = min(max(point.depth + direction * stride, state.ceiling), state.floor)
+                trial = point
+                for _ in range(3):  # a long step leaves the valley's floor, so it is corrected
+                    linearise(work, False, state.fixed_time)
+                    before, moved = trial, step_to_depth(work, trial, depth, 1.0)[0]
+                    trial = Point(moved.east, moved.north, depth, moved.time, moved.scale)
+                    predict(work, sheets, trial, state.count)
+                    score = rescale(work) + misfit(work, False)
+                    if math.hypot(trial.east - before.east, trial.north - before.north) < 0.02 * state.aperture:
+                        break
             if falling and score > last and last < work.modes[0].score + _WORTH_KEEPING:
                 _settle(work, sheets, point)
                 predict(work, sheets, trial, state.count)
@@ -181,8 +189,11 @@ def search(work: Work, sheets: Sheets) -> None:
         if 2 <= spare < _FEW_SPARE_PICKS and state.robust:
             _try_without_each(work, sheets, depth)
     _try_mirrors(work, sheets)
-    if not state.fixed_depth:
+    for _ in range(0 if state.fixed_depth else 3):
         best = work.modes[0]
+        score = best.score
         _scan_depths(work, sheets, Point(best.east, best.north, best.depth, best.time, best.scale), thorough)
+        if not (thorough and best.score < score - 1):
+            break
     while state.modes > 1 and not work.modes[state.modes - 1].score < work.modes[0].score + _WORTH_KEEPING:
         state.modes -= 1

@@ -4,7 +4,15 @@ import math
 
 from seisdesk.core.jit import kernel, subkernel
 from seisdesk.core.location.descent import linearise, misfit
-from seisdesk.core.location.frame import centre_on, earth_centred, geographic, in_frame, place_of, predict, separation_squared
+from seisdesk.core.location.frame import (
+    centre_on,
+    earth_centred,
+    geographic,
+    in_frame,
+    place_of,
+    predict,
+    separation_squared,
+)
 from seisdesk.core.location.layout import (
     DEPTH,
     EAST,
@@ -117,7 +125,9 @@ def _find_best(work: Work, sheets: Sheets) -> float:
     _set_search_region(work)
     search(work, sheets)
     for m in range(state.modes):
-        modes[m].latitude, modes[m].longitude = place_of(state.frame, Point(modes[m].east, modes[m].north, 0.0, 0.0, 1.0))
+        modes[m].latitude, modes[m].longitude = place_of(
+            state.frame, Point(modes[m].east, modes[m].north, 0.0, 0.0, 1.0)
+        )
     best, cost = state.modes - 1, 0.0
     for m in range(state.modes - 1, -1, -1):
         cost = _refine_mode(work, sheets, modes[m])

@@ -57,7 +57,9 @@ def travel_times(
     result = result[:, place[:-1]]
 
     grazing = stack.grazing[path.first_wave]
-    level = stack.ray_parameter[np.where(result[HEADING] > 0, grazing[source, TOP], grazing[max(source - 1, 0), BOTTOM])]
+    level = stack.ray_parameter[
+        np.where(result[HEADING] > 0, grazing[source, TOP], grazing[max(source - 1, 0), BOTTOM])
+    ]
     downward = result[HEADING] * np.sqrt(np.maximum(level**2 - result[SLOWNESS] ** 2, 0))
     columns = (
         result[TIME],

@@ -28,7 +28,9 @@ class Journal:
         for table in TABLES:
             names = [row[1] for row in connection.execute(f"PRAGMA table_info({table})")]
             self._columns[table] = columns = ", ".join(names)
-            connection.execute(f"CREATE TEMP TABLE was_{table} (step, existed, {columns}, PRIMARY KEY (step, key)) WITHOUT ROWID")
+            connection.execute(
+                f"CREATE TEMP TABLE was_{table} (step, existed, {columns}, PRIMARY KEY (step, key)) WITHOUT ROWID"
+            )
             old = ", ".join(f"OLD.{name}" for name in names)
             for action, row, into, values in (
                 ("INSERT", "NEW", "key", "0, NEW.key"),
@@ -37,7 +39,8 @@ class Journal:
             ):
                 connection.execute(
                     f"""CREATE TEMP TRIGGER note_{action}_{table} AFTER {action} ON main.{table} BEGIN
-                        INSERT INTO was_{table} (step, existed, {into}) SELECT number, {values} FROM step WHERE number > 0
+                        INSERT INTO was_{table} (step, existed, {into}) SELECT number, {values} FROM step
+                        WHERE number > 0
                         AND NOT EXISTS (SELECT 1 FROM was_{table} WHERE step = number AND key = {row}.key);
                     END"""
                 )
@@ -76,4 +79,6 @@ class Journal:
         self._last = other._last
         for table, columns in self._columns.items():
             places = ", ".join("?" * (columns.count(",") + 3))
-            self._db.executemany(f"INSERT INTO was_{table} VALUES ({places})", other._db.execute(f"SELECT * FROM was_{table}"))
+            self._db.executemany(
+                f"INSERT INTO was_{table} VALUES ({places})", other._db.execute(f"SELECT * FROM was_{table}")
+            )

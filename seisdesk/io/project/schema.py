@@ -26,7 +26,7 @@ MIGRATIONS = (
     CREATE TABLE picks (
         key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, station TEXT NOT NULL, phase TEXT NOT NULL,
         time_ns INTEGER NOT NULL, uncertainty_s REAL, network TEXT NOT NULL, location TEXT NOT NULL,
-        channel TEXT NOT NULL, polarity TEXT NOT NULL, excluded INTEGER NOT NULL
+        channel TEXT NOT NULL, late_uncertainty_s REAL, polarity TEXT NOT NULL, excluded INTEGER NOT NULL
     );
     CREATE INDEX picks_by_event ON picks (event_key);
     CREATE TABLE origins (
@@ -35,13 +35,14 @@ MIGRATIONS = (
         depth_km REAL NOT NULL, rms_s REAL NOT NULL, picks_used INTEGER NOT NULL, details TEXT NOT NULL
     );
     CREATE INDEX origins_by_event ON origins (event_key);
-    CREATE TABLE solutions (event_key INTEGER PRIMARY KEY, origin_key INTEGER, status TEXT NOT NULL, is_current INTEGER NOT NULL);
+    CREATE TABLE solutions (
+        event_key INTEGER PRIMARY KEY, origin_key INTEGER, status TEXT NOT NULL, is_current INTEGER NOT NULL
+    );
     CREATE TABLE waveforms (
         key INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT NOT NULL, format TEXT NOT NULL, network TEXT NOT NULL,
         station TEXT NOT NULL, location TEXT NOT NULL, channel TEXT NOT NULL, start_ns INTEGER NOT NULL,
         end_ns INTEGER NOT NULL, rate_hz REAL NOT NULL
     );
-    CREATE INDEX waveforms_by_time ON waveforms (end_ns);
     """,
 )
 VERSION = len(MIGRATIONS)
@@ -74,7 +75,9 @@ def connect(path: Path, create: bool = False) -> sqlite3.Connection:
     try:
         connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
         connection.execute("PRAGMA trusted_schema = OFF")
-        (owner,), (version,) = (connection.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version"))
+        (owner,), (version,) = (
+            connection.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version")
+        )
         if owner != APPLICATION_ID and not create:
             raise InputError("not a seisdesk project", path)
         if version > VERSION:

@@ -1,5 +1,6 @@
 """A project: every edit is one transaction, on disk before the call returns."""
 
+import itertools
 import json
 import os
 import sqlite3
@@ -31,6 +32,10 @@ LOCATION_INPUTS = frozenset({"model", "location"})
 
 def _insert(table: str, columns: Sequence[str]) -> str:
     return f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join('?' * len(columns))})"
+
+
+def _equal(columns: Sequence[str]) -> str:
+    return f"({', '.join(columns)}) = ({', '.join('?' * len(columns))})"
 
 
 class Project:
@@ -74,7 +79,9 @@ class Project:
             if "stations" in step.tables or step.settings & LOCATION_INPUTS:
                 self._rows("UPDATE solutions SET is_current = 0")
             else:
-                self._rows(f"UPDATE solutions SET is_current = 0 WHERE event_key {_AMONG}", json.dumps(list(step.event_keys)))
+                self._rows(
+                    f"UPDATE solutions SET is_current = 0 WHERE event_key {_AMONG}", json.dumps(list(step.event_keys))
+                )
         return step
 
     def revert(self, step: Step) -> Step:
@@ -130,7 +137,10 @@ class Project:
         return LocationSettings(**self.setting("location") or {})
 
     def stations(self) -> list[Station]:
-        return [records.station_from(row) for row in self._rows(f"SELECT {', '.join(STATION_COLUMNS)} FROM stations ORDER BY key")]
+        return [
+            records.station_from(row)
+            for row in self._rows(f"SELECT {', '.join(STATION_COLUMNS)} FROM stations ORDER BY key")
+        ]
 
     def add_stations(self, stations: Iterable[Station]) -> None:
         """A station takes the place of a stored one with the same name and epoch."""
@@ -147,9 +157,13 @@ class Project:
             self._rows(_insert("stations", STATION_COLUMNS), *records.values(station, STATION_COLUMNS))
 
     def summaries(self, keys: Iterable[int] | None = None) -> list[EventSummary]:
-        query = f"""SELECT events.key, id, coalesce(origins.time_ns, events.time_ns), latitude, longitude, depth_km, rms_s,
-            picks_used, coalesce(status, ''), comment FROM events {_WITH_ORIGIN}"""
-        rows = self._rows(query) if keys is None else self._rows(f"{query} WHERE events.key {_AMONG}", json.dumps(list(keys)))
+        query = f"""SELECT events.key, id, coalesce(origins.time_ns, events.time_ns), latitude, longitude, depth_km,
+            rms_s, picks_used, coalesce(status, ''), comment FROM events {_WITH_ORIGIN}"""
+        rows = (
+            self._rows(query)
+            if keys is None
+            else self._rows(f"{query} WHERE events.key {_AMONG}", json.dumps(list(keys)))
+        )
         return [EventSummary(*row) for row in rows]
 
     def events(self, keys: Iterable[int] | None = None) -> list[Event]:
@@ -178,22 +192,33 @@ class Project:
         known = {}
         if rows := self._rows("SELECT key FROM events WHERE id = ?", event.id):
             key = rows[0][0]
-            known = dict.fromkeys(self._rows("SELECT network, station, phase, time_ns FROM picks WHERE event_key = ?", key))
+            known = dict.fromkeys(
+                self._rows("SELECT network, station, phase, time_ns FROM picks WHERE event_key = ?", key)
+            )
         else:
             columns = "id", "time_ns", "comment"
             key = self._db.execute(_insert("events", columns), (event.id, event.reference_ns, event.comment)).lastrowid
         fresh = (pick for pick in event.picks if (pick.network, pick.station, pick.phase, pick.time_ns) not in known)
         self._db.executemany(
-            _insert("picks", ("event_key", *PICK_COLUMNS)), ([key, *records.values(pick, PICK_COLUMNS)] for pick in fresh)
+            _insert("picks", ("event_key", *PICK_COLUMNS)),
+            ([key, *records.values(pick, PICK_COLUMNS)] for pick in fresh),
         )
         return key
+
+    def unused_id(self, stem: str) -> str:
+        names = (stem if number == 1 else f"{stem}-{number}" for number in itertools.count(1))
+        return next(name for name in names if not self._rows("SELECT 1 FROM events WHERE id = ?", name))
 
     def put_pick(self, event_key: int, pick: Pick) -> int:
         """Add a pick, or overwrite the one with its key. Returns the key."""
         row = [event_key, *records.values(pick, PICK_COLUMNS)]
         if not pick.key:
             return self._db.execute(_insert("picks", ("event_key", *PICK_COLUMNS)), row).lastrowid or 0
-        self._rows(f"UPDATE picks SET (event_key, {', '.join(PICK_COLUMNS)}) = ({', '.join('?' * len(row))}) WHERE key = ?", *row, pick.key)
+        self._rows(
+            f"UPDATE picks SET {_equal(('event_key', *PICK_COLUMNS))} WHERE key = ?",
+            *row,
+            pick.key,
+        )
         return pick.key
 
     def remove_pick(self, key: int) -> None:
@@ -204,26 +229,39 @@ class Project:
         query = "SELECT key FROM events LEFT JOIN solutions ON event_key = key WHERE NOT coalesce(is_current, 0)"
         return [key for (key,) in self._rows(query)]
 
-    def record_solutions(self, solutions: Iterable[tuple[int, Origin | None, str]], model_name: str) -> None:
-        """Take event keys with their origins and status. Earlier origins stay; one that recurs is not stored twice."""
-        columns = (*ORIGIN_COLUMNS, "details")
+    def record_solutions(self, solutions: Iterable[tuple[int, Origin | None, str]], model_name: str) -> bool:
+        """Take event keys with their origins and status, and say whether any was new.
+
+        Earlier origins stay; one that recurs is not stored twice.
+        """
+        columns, changes = (*ORIGIN_COLUMNS, "details"), self._db.total_changes
         with self._transaction():
             for event_key, origin, status in solutions:
                 key = None
                 if origin:
                     row = records.origin_row(origin)
                     same = self._rows(
-                        f"SELECT key FROM origins WHERE event_key = ? AND ({', '.join(columns)}) = ({', '.join('?' * len(row))})",
+                        f"SELECT key FROM origins WHERE event_key = ? AND {_equal(columns)}",
                         event_key,
                         *row,
                     )
                     insert = _insert("origins", ("event_key", "created_ns", "model_name", *columns))
-                    key = same[0][0] if same else self._db.execute(insert, (event_key, time.time_ns(), model_name, *row)).lastrowid
-                self._rows("INSERT OR REPLACE INTO solutions VALUES (?, ?, ?, 1)", event_key, key, status)
+                    key = (
+                        same[0][0]
+                        if same
+                        else self._db.execute(insert, (event_key, time.time_ns(), model_name, *row)).lastrowid
+                    )
+                if self._rows("SELECT * FROM solutions WHERE event_key = ?", event_key) != [
+                    (event_key, key, status, 1)
+                ]:
+                    self._rows("INSERT OR REPLACE INTO solutions VALUES (?, ?, ?, 1)", event_key, key, status)
+        return self._db.total_changes > changes
 
     def origins(self, event_key: int) -> list[PastOrigin]:
         """Oldest first."""
-        rows = self._rows(f"SELECT created_ns, model_name, {_ORIGIN} FROM origins WHERE event_key = ? ORDER BY key", event_key)
+        rows = self._rows(
+            f"SELECT created_ns, model_name, {_ORIGIN} FROM origins WHERE event_key = ? ORDER BY key", event_key
+        )
         return [PastOrigin(created_ns, model_name, records.origin_from(row)) for created_ns, model_name, *row in rows]
 
     def _absolute(self, relative: str) -> Path:
@@ -238,17 +276,12 @@ class Project:
             ((paths[span.path], span.format, *span.id, span.start_ns, span.end_ns, span.rate_hz) for span in spans),
         )
 
-    def waveforms(self, start_ns: int, end_ns: int) -> list[WaveformSpan]:
-        query = f"""SELECT path, format, {", ".join(ChannelId._fields)}, start_ns, end_ns, rate_hz FROM waveforms
-            WHERE end_ns >= ? AND start_ns <= ?"""
-        return [
-            WaveformSpan(self._absolute(row[0]), row[1], ChannelId(*row[2:6]), *row[6:])
-            for row in self._rows(query, start_ns, end_ns)
-        ]
-
-    def waveform_extent(self) -> tuple[int, int] | None:
-        start, end = self._rows("SELECT min(start_ns), max(end_ns) FROM waveforms")[0]
-        return None if start is None else (start, end)
+    def waveforms(self) -> list[WaveformSpan]:
+        rows = self._rows(
+            f"SELECT path, format, {', '.join(ChannelId._fields)}, start_ns, end_ns, rate_hz FROM waveforms"
+        )
+        paths = {path: self._absolute(path) for path in {row[0] for row in rows}}
+        return [WaveformSpan(paths[row[0]], row[1], ChannelId(*row[2:6]), *row[6:]) for row in rows]
 
 
 def _relative(file: Path, project: Path) -> str:

@@ -45,7 +45,9 @@ class Layout:
         best, fewest = None, len(self.required)
         for number, line in enumerate(re.split(r"\r*\n|\r", text)[:_MOST_TITLE_LINES], 1):
             for delimiter in _DELIMITERS if "\0" not in line else ():
-                titles = line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))
+                titles = (
+                    line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))
+                )
                 header = Header(number, delimiter, titles, [self._by_title.get(_plain(title)) for title in titles])
                 if len(self.missing(header)) < fewest:
                     best, fewest = header, len(self.missing(header))

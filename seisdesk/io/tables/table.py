@@ -34,10 +34,14 @@ class Table:
         self._body = data[start:].lstrip(b"#")
         if header.delimiter == SPACES:
             self._delimiter = "\t"
-            self._body = re.sub(rb"(?m)^(#)\t", rb"\1 ", re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", self._body)))
+            self._body = re.sub(
+                rb"(?m)^(#)\t", rb"\1 ", re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", self._body))
+            )
         self._cells = self._parse()
         self._decimal_marks: dict[str, str] = {}
-        if unused := [title.strip() for title, name in zip(header.titles, header.names, strict=True) if title.strip() and not name]:
+        if unused := [
+            title.strip() for title, name in zip(header.titles, header.names, strict=True) if title.strip() and not name
+        ]:
             notes.append(f"{path}: columns not used: {', '.join(unused)}")
 
     def __len__(self) -> int:
@@ -67,7 +71,9 @@ class Table:
                     yield line, row
                 line = self._header.line + reader.line_num
         except csv.Error as error:
-            raise InputError(f"a quotation mark is not closed, or the line is damaged ({error})", self.path, line) from None
+            raise InputError(
+                f"a quotation mark is not closed, or the line is damaged ({error})", self.path, line
+            ) from None
 
     def fail(self, row: int, cause: str) -> NoReturn:
         line = next((line for place, (line, _) in enumerate(self._rows()) if place == row), None)
@@ -108,13 +114,17 @@ class Table:
         if values.null_count():
             values = cells.str.replace("\N{MINUS SIGN}", "-").str.replace(",", ".").cast(pl.Float64, strict=False)
         if (bad := ~values.is_finite().fill_null(False)).any():
-            self.refuse(bad if default is None else bad & ~cells.str.to_lowercase().is_in(_NO_VALUE), name, "is not a number")
+            self.refuse(
+                bad if default is None else bad & ~cells.str.to_lowercase().is_in(_NO_VALUE), name, "is not a number"
+            )
             values = values.zip_with(~bad, pl.Series([default], dtype=pl.Float64))
         for mark, other in (",", "."), (".", ","):
             if (marked := cells.str.contains(mark, literal=True)).any():
                 self._decimal_marks.setdefault(mark, name)
                 if other in self._decimal_marks:
-                    self.refuse(marked, name, f"is ambiguous: {self._decimal_marks[other]} has {other!r} as its decimal mark")
+                    self.refuse(
+                        marked, name, f"is ambiguous: {self._decimal_marks[other]} has {other!r} as its decimal mark"
+                    )
         return values.to_numpy().astype(np.float64)
 
     def times_ns(self, name: str, required: bool = False) -> pl.Series:

@@ -6,7 +6,8 @@ from seisdesk.model.times import EARLIEST_NS, LATEST_NS, SECOND_NS
 
 _ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
 _PLAIN_ISO = r"^(1[7-9]|2[01])\d\d-"
-_MONTHS = {name: str(number) for number, name in enumerate("jan feb mar apr may jun jul aug sep oct nov dec".split(), 1)}
+_MONTH_NAMES = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec"
+_MONTHS = {name: str(number) for number, name in enumerate(_MONTH_NAMES, 1)}
 _SPELLING = (
     r"^(?:(?<a>\d{1,4}|[a-z]{3,9})[-/. ]+(?<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?<c>\d{1,4})|(?<packed>\d{8}))"
     r"(?:[t_, ]+(?:(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d{1,3}))?|(?<clock>\d{6}))(?:[.,](?<fraction>\d*))?)?"
@@ -46,7 +47,9 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
     open_order = ~(year_first | month_named | day_named)
     month_first = bool((open_order & (second > 12)).any())
     if month_first == bool((open_order & (first > 12)).any()):
-        refuse(open_order & (first != second), "does not show whether day or month comes first; write it as year-month-day")
+        refuse(
+            open_order & (first != second), "does not show whether day or month comes first; write it as year-month-day"
+        )
     swapped = month_named | (open_order & month_first)
     year, month = first.zip_with(year_first, third), first.zip_with(swapped, second)
     day = third.zip_with(year_first, second.zip_with(swapped, first))
@@ -61,7 +64,9 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
     hour = hour.zip_with(parts["half"].is_null(), hour % 12 + 12 * (parts["half"] == "pm").cast(pl.Int64))
     zone = number("zone_hours").fill_null(0) * 60 + number("zone_minutes").fill_null(0)
     refuse(zone > 14 * 60, "has a time zone that does not exist")
-    minutes = hour.fill_null(0) * 60 + minute.fill_null(0) - zone.zip_with((parts["sign"] == "+").fill_null(True), -zone)
+    minutes = (
+        hour.fill_null(0) * 60 + minute.fill_null(0) - zone.zip_with((parts["sign"] == "+").fill_null(True), -zone)
+    )
     fraction = parts["fraction"].fill_null("").str.pad_end(9, "0").str.slice(0, 9).cast(pl.Int64)
     times = (date.cast(pl.Int64) * 86400 + minutes * 60 + seconds.fill_null(0)) * SECOND_NS + fraction
     for beyond, limit in (year < _FIRST_YEAR, EARLIEST_NS), (year > _LAST_YEAR, LATEST_NS):

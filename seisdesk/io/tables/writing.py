@@ -21,7 +21,8 @@ def write_table(table: pl.DataFrame, target: Path | BinaryIO) -> None:
     text = pl.col(pl.String)
     risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
     table = table.with_columns(
-        pl.when(risky).then("'" + text).when(text != "").then(text).name.keep(), pl.col(pl.Float32, pl.Float64).fill_nan(None)
+        pl.when(risky).then("'" + text).when(text != "").then(text).name.keep(),
+        pl.col(pl.Float32, pl.Float64).fill_nan(None),
     )
     data = table.write_csv(datetime_format="%Y-%m-%dT%H:%M:%S%.6fZ", float_scientific=False).encode()
     if isinstance(target, Path):

@@ -1,0 +1,53 @@
+"""The functions of the public Python API."""
+
+import os
+import warnings
+from collections.abc import Iterable
+from pathlib import Path
+
+from seisdesk.io import registry
+from seisdesk.model.catalogue import Solution
+from seisdesk.model.event import Event
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Station
+from seisdesk.model.velocity import VelocityModel
+
+
+def _warn(notes: Iterable[str]) -> None:
+    for note in notes:
+        warnings.warn(note, stacklevel=3)
+
+
+def read_stations(path: str | os.PathLike[str]) -> list[Station]:
+    """The stations in a file."""
+    contents = registry.read_kind("stations", [Path(path)])
+    _warn(contents.notes)
+    return contents.stations
+
+
+def read_events(path: str | os.PathLike[str]) -> list[Event]:
+    """The events in a file of picks, in order of appearance."""
+    contents = registry.read_kind("picks", [Path(path)])
+    _warn(contents.notes)
+    return list(PickTable.joined(contents.picks).events())
+
+
+def read_model(source: str | os.PathLike[str]) -> VelocityModel:
+    """The model in a file, or the built-in one of that name."""
+    notes: list[str] = []
+    model = registry.read_model(os.fspath(source), notes)
+    _warn(notes)
+    return model
+
+
+def locate(
+    events: Iterable[Event], stations: Iterable[Station], model: VelocityModel, settings: LocationSettings | None = None
+) -> list[Solution]:
+    """One solution for each event, in order. One that cannot be located has no origin, and a status that says why."""
+    from seisdesk.core.location.locator import locate_catalogue
+
+    events = list(events)
+    catalogue = locate_catalogue(PickTable.from_events(events), stations, model, settings or LocationSettings())
+    _warn(catalogue.warnings)
+    return [catalogue.solution(index, event) for index, event in enumerate(events)]

@@ -1,0 +1,48 @@
+"""seisdesk [PATH...]"""
+
+import argparse
+import os
+import sys
+from pathlib import Path
+
+from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, warn
+from seisdesk.model.errors import InputError
+
+
+class _Version(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, *_: object, **__: object) -> None:
+        from importlib.metadata import version
+
+        print(f"seisdesk {version('seisdesk')}")
+        parser.exit()
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument(
+        "paths", nargs="*", type=Path, metavar="PATH", help="a project, or files and folders of any kind"
+    )
+    parser.add_argument(
+        "--screenshot", type=Path, metavar="OUT.png", help="save a picture of the window once it has settled, and exit"
+    )
+    parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
+
+
+def execute(options: argparse.Namespace) -> int:
+    for path in options.paths:
+        if not path.exists():
+            raise InputError("no such file or folder", path)
+    if sys.platform == "linux" and not any(
+        os.environ.get(name) for name in ("DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM")
+    ):
+        if not options.screenshot:
+            warn("there is no display for the window; the subcommands and --screenshot work without one")
+            return NOTHING_COMPUTED
+        os.environ["QT_QPA_PLATFORM"] = "offscreen"
+    os.environ["PYQTGRAPH_QT_LIB"] = "PySide6"
+    try:
+        from seisdesk.gui.application import run_window
+    except ImportError as error:
+        warn(f"Qt cannot start: {error}. The README names the system libraries that it needs.")
+        return NOTHING_COMPUTED
+    run_window(options.paths, options.screenshot)
+    return SUCCESS

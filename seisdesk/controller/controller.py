@@ -1,0 +1,66 @@
+"""The controller's parts, put together. Panels send it intents and draw what it publishes."""
+
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.files import Files
+from seisdesk.controller.geography import Geography
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.locating import Locating
+from seisdesk.controller.models import Models
+from seisdesk.controller.picking import Picking
+from seisdesk.controller.preferences import Preferences
+from seisdesk.controller.records import Records
+from seisdesk.controller.state import State
+
+
+class Controller(QObject):
+    activity_changed = Signal()
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.preferences = Preferences()
+        self.state = state = State(self)
+        self.files = Files(state, self.preferences)
+        self.picking = Picking(state)
+        self.models = Models(state)
+        self.locating = Locating(state)
+        self.records = Records(state, self.locating)
+        self.geography = Geography(state)
+        self._workers = self.findChildren(Worker)
+        for worker in self._workers:
+            worker.activity_changed.connect(self.activity_changed)
+            worker.failed.connect(state.failed)
+
+    def start(self, paths: Sequence[Path]) -> None:
+        """Open these, or with none the last project or the example."""
+        if paths:
+            self.files.open(paths)
+        else:
+            self.files.resume()
+        self.locating.prepare()
+
+    @property
+    def jobs(self) -> list[Job]:
+        """The running ones that the user should hear of."""
+        return [job for worker in self._workers if (job := worker.running) and job.title and not job.cancelled]
+
+    @property
+    def is_settled(self) -> bool:
+        return not (self.locating.is_pending or any(worker.is_busy for worker in self._workers))
+
+    def cancel_jobs(self) -> None:
+        """All but the locator's start, without which nothing would follow an edit."""
+        for worker in self._workers:
+            if worker is not self.locating.preparer:
+                worker.cancel()
+        self.activity_changed.emit()
+
+    def close(self) -> None:
+        self.files.close()
+        for worker in self._workers:
+            worker.cancel()
+        for worker in self._workers:
+            worker.stop()

@@ -1,0 +1,116 @@
+"""The map's projection and what lies under the symbols."""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.state import State
+from seisdesk.core.geodesy import LocalPlane
+from seisdesk.io.coastline import shores_near
+from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.origin import Minimum, Origin
+
+MAP_REACH_KM = 2500.0
+_COAST_REACH_DEG = 34.0
+_STEPS_DEG = [*(digit * 10.0**power for power in range(-4, 1) for digit in (1, 2, 5)), 10.0, 20.0, 30.0]
+
+
+class Ring(NamedTuple):
+    encloses_water: bool
+    points_km: Floats
+    is_shore: Bools  # whether the line on from each point is real, and not the seam at 180 degrees
+
+
+class GridLine(NamedTuple):
+    is_meridian: bool
+    label: str
+    points_km: Floats
+
+
+def offset_km(centre: Origin, other: Origin | Minimum) -> Floats:
+    """East and north."""
+    return np.array(LocalPlane(centre.latitude, centre.longitude).project(other.latitude, other.longitude))
+
+
+class Geography(QObject):
+    changed = Signal()
+    coast_loaded = Signal()
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._state = state
+        self._plane: LocalPlane | None = None
+        self.coast: Sequence[Ring] = ()
+        self.worker = Worker(self)
+        state.inputs_changed.connect(self._follow_stations)
+
+    def project(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
+        """Km east and north of the network's centre, along the last axis."""
+        return np.stack((self._plane or LocalPlane(0, 0)).project(latitudes, longitudes), axis=-1)
+
+    def place(self, east_km: float, north_km: float) -> tuple[float, float]:
+        latitude, longitude = (self._plane or LocalPlane(0, 0)).geographic(east_km, north_km)
+        return float(latitude), float(longitude)
+
+    def around(self, origin: Origin, lines: Sequence[Floats]) -> list[Floats]:
+        """Lines given in km east and north of an epicentre, on the map."""
+        centre, *axes = self.project(*LocalPlane(origin.latitude, origin.longitude).geographic([0, 1, 0], [0, 0, 1]))
+        return [centre + line @ (np.array(axes) - centre) for line in lines]
+
+    def graticule(self, low_km: Floats, high_km: Floats, lines: int) -> list[GridLine]:
+        """About that many lines each way across a part of the map."""
+        if not self._plane:
+            return []
+        latitudes, longitudes = self._plane.geographic(*np.meshgrid(*np.linspace(low_km, high_km, 9).T))
+        middle = longitudes[4, 4]
+        longitudes = middle + (longitudes - middle + 180) % 360 - 180
+        spans = [[latitudes.min(), latitudes.max()], [longitudes.min(), longitudes.max()]]
+        for pole in -90, 90:
+            if ((low_km <= (point := self.project(pole, 0))) & (point <= high_km)).all():
+                spans[0][pole > 0], spans[1] = pole, [-180, 180 - 1e-9]
+        grid = []
+        for is_meridian, (first, last) in enumerate(spans):
+            step = next((step for step in _STEPS_DEG if (last - first) / step <= lines), _STEPS_DEG[-1])
+            start, end = spans[not is_meridian]
+            along = np.linspace(start - 0.05 * (end - start), end + 0.05 * (end - start), 72)
+            for value in step * np.arange(math.ceil(first / step), math.floor(last / step) + 1):
+                points = self.project(along.clip(-90, 90), value) if is_meridian else self.project(value, along)
+                grid.append(GridLine(bool(is_meridian), _degrees(value, step, "EW" if is_meridian else "NS"), points))
+        return grid
+
+    def _follow_stations(self) -> None:
+        stations = self._state.inventory.stations
+        plane = LocalPlane.around([s.latitude for s in stations], [s.longitude for s in stations]) if stations else None
+        if plane != self._plane:
+            self._plane, self.coast = plane, ()
+            self.changed.emit()
+            self.worker.submit(lambda job: _coast(plane, job), self._set_coast)
+
+    def _set_coast(self, coast: list[Ring]) -> None:
+        self.coast = coast
+        self.coast_loaded.emit()
+
+
+def _coast(plane: LocalPlane | None, job: Job) -> list[Ring]:
+    if not plane or not (shores := list(shores_near(plane.latitude, plane.longitude, _COAST_REACH_DEG))):
+        return []
+    job.check()
+    points = np.column_stack(plane.project(*(np.concatenate([shore[axis] for shore in shores]) for axis in (1, 2))))
+    rings = []
+    for shore, ring in zip(
+        shores, np.split(points, np.cumsum([len(shore.latitudes) for shore in shores])), strict=False
+    ):
+        on_seam = (shore.longitudes % 180 == 0) | (shore.latitudes == -90)
+        rings.append(Ring(shore.encloses_water, ring, np.append(~(on_seam[1:] & on_seam[:-1]), False)))
+    return sorted(rings, key=lambda ring: ring.encloses_water)
+
+
+def _degrees(value: float, step: float, letters: str) -> str:
+    value = round((float(value) + 180) % 360 - 180, 6)
+    letter = "" if value in (0, -180) else letters[value < 0]
+    return f"{abs(value):.{max(0, -math.floor(math.log10(step) + 1e-9))}f}°{letter}"

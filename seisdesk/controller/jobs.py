@@ -1,0 +1,126 @@
+"""Work off the GUI thread, where the newest request wins."""
+
+import subprocess
+import sys
+import threading
+import time
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Qt, Signal
+
+from seisdesk.model.errors import InputError
+
+
+class Cancelled(Exception):
+    pass
+
+
+class Job:
+    """What a piece of work knows of its worker. Its methods are for the worker's thread."""
+
+    def __init__(self, worker: "Worker", work: Callable[["Job"], Any], done: Callable[[Any], None], title: str) -> None:
+        self.work, self.done, self.title = work, done, title
+        self.cancelled = False
+        self.share: float | None = None
+        self._worker, self._reported = worker, 0.0
+
+    def check(self) -> None:
+        if self.cancelled:
+            raise Cancelled
+
+    def progress(self, done: int, total: int) -> None:
+        self.check()
+        self.share = done / max(total, 1)
+        if time.monotonic() - self._reported > 0.1:
+            self._reported = time.monotonic()
+            self.hand_over(self._worker.activity_changed.emit)
+
+    def announce(self, title: str) -> None:
+        self.title, self.share = title, None
+        self.hand_over(self._worker.activity_changed.emit)
+
+    def hand_over(self, action: Callable[[], object]) -> None:
+        """Run `action` on the GUI thread, unless the job is cancelled by then."""
+        self._worker.handed_over.emit(lambda: None if self.cancelled else action())
+
+    def run_module(self, module: str, *arguments: str) -> None:
+        """In a process of its own. For work, such as compiling, that would hold the interpreter's lock."""
+        command = [sys.executable, "-P", "-m", module, *arguments]
+        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
+            while not self.cancelled:
+                try:
+                    errors = process.communicate(timeout=0.1)[1].strip().splitlines()
+                except subprocess.TimeoutExpired:
+                    continue
+                if process.returncode:
+                    raise InputError(f"{self.title} failed: {errors[-1] if errors else process.returncode}")
+                return
+            process.kill()
+        raise Cancelled
+
+
+class Worker(QObject):
+    """Runs one job at a time, and keeps at most one waiting."""
+
+    activity_changed = Signal()
+    failed = Signal(object)
+    handed_over = Signal(object)
+
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.running: Job | None = None
+        self._waiting: Job | None = None
+        self._thread: threading.Thread | None = None
+        self.handed_over.connect(self._call, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def is_busy(self) -> bool:
+        return self.running is not None or self._waiting is not None
+
+    def submit(
+        self, work: Callable[[Job], Any], done: Callable[[Any], None], title: str = "", interrupt: bool = True
+    ) -> None:
+        """Without `interrupt` the running job still delivers, so a stream of requests gives a stream of answers."""
+        if interrupt:
+            self.cancel()
+        self._waiting = Job(self, work, done, title)
+        self._start_next()
+
+    def cancel(self) -> None:
+        self._waiting = None
+        if self.running:
+            self.running.cancelled = True
+
+    def stop(self) -> None:
+        self.cancel()
+        if self._thread:
+            self._thread.join()
+
+    def _call(self, action: Callable[[], object]) -> None:
+        action()
+
+    def _start_next(self) -> None:
+        if self.running is None and self._waiting is not None:
+            self.running, self._waiting = self._waiting, None
+            self._thread = threading.Thread(target=self._run, args=(self.running,), daemon=True)
+            self._thread.start()
+        self.activity_changed.emit()
+
+    def _run(self, job: Job) -> None:
+        result, failure = None, None
+        try:
+            result = job.work(job)
+        except Exception as error:
+            failure = error
+        self.handed_over.emit(lambda: self._finish(job, result, failure))
+
+    def _finish(self, job: Job, result: Any, failure: Exception | None) -> None:
+        self.running = None
+        try:
+            if not job.cancelled and failure:
+                self.failed.emit(failure)
+            elif not job.cancelled:
+                job.done(result)
+        finally:
+            self._start_next()

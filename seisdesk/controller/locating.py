@@ -1,0 +1,199 @@
+"""Keeps solutions in step with the edits: the event in hand at once, the others in the background."""
+
+from dataclasses import dataclass, field, replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.state import State
+from seisdesk.model.arrays import Floats
+from seisdesk.model.catalogue import Solution
+from seisdesk.model.errors import InputError
+from seisdesk.model.event import Event
+from seisdesk.model.origin import Arrival, Origin, PastOrigin
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory, StationKey
+from seisdesk.model.velocity import VelocityModel
+
+if TYPE_CHECKING:
+    from seisdesk.core.location.contours import Contours
+    from seisdesk.core.location.prediction import Prediction
+
+_BATCH_EVENTS = 200
+
+
+@dataclass(frozen=True)
+class Located:
+    """All that is drawn of one solution."""
+
+    solution: Solution
+    contours: "Contours | None" = None
+    predictions: dict[StationKey, "Prediction"] = field(default_factory=dict)
+    curves: dict[str, Floats] = field(default_factory=dict)  # rows of distance and travel time
+    is_preview: bool = False
+
+    @property
+    def arrivals(self) -> dict[int, Arrival]:
+        """By pick key."""
+        return {
+            pick.key: arrival for pick, arrival in zip(self.solution.event.picks, self.solution.arrivals, strict=True)
+        }
+
+
+def _locate(
+    event: Event, inventory: Inventory, model: VelocityModel, settings: LocationSettings, phases: set[str]
+) -> Located:
+    from seisdesk.core.location.contours import contours_of
+    from seisdesk.core.location.locator import locate_event
+    from seisdesk.core.location.prediction import predict_arrivals, travel_time_curves
+
+    solution, posterior = locate_event(event, inventory, model, settings)
+    if not (origin := solution.origin):
+        return Located(solution)
+    stations = list(inventory.at(event.reference_ns).values())
+    names = sorted(phases | {pick.phase for pick in event.picks})
+    predictions = {station.key: value for station, value in predict_arrivals(origin, stations, names, model).items()}
+    curves = travel_time_curves(origin, [prediction.distance_km for prediction in predictions.values()], names, model)
+    return Located(solution, contours_of(posterior, origin), predictions, curves)
+
+
+def _prepare(job: Job) -> None:
+    from seisdesk.core.location import warm_up
+
+    if not warm_up.is_compiled():
+        job.announce("Compiling the locator (first run only, under a minute)")
+        job.run_module(warm_up.__name__)
+    warm_up.load()
+
+
+class Locating(QObject):
+    solved = Signal()
+    phases_changed = Signal()
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._state = state
+        self.located: Located | None = None
+        self.ghost: Located | None = None  # the solution before the last edit, or before the drag
+        self.phases = {"P", "S"}  # predicted at every station, besides those picked
+        self.is_ready = False
+        self.preparer, self.live, self.batch = Worker(self), Worker(self), Worker(self)
+        self._stored: Located | None = None
+        # Several signals of one edit make one request.
+        self._soon = QTimer(self, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._relocate)
+        state.project_changed.connect(self.batch.cancel)
+        state.current_changed.connect(self._forget)
+        for signal in state.picks_changed, state.inputs_changed, state.edited:
+            signal.connect(self._request)
+
+    @property
+    def origin(self) -> Origin | None:
+        """The stored one, until the live one is in."""
+        if self.located:
+            return self.located.solution.origin
+        return self._state.current.origin if self._state.current else None
+
+    @property
+    def predictions(self) -> dict[StationKey, "Prediction"]:
+        return self.located.predictions if self.located else {}
+
+    @property
+    def arrivals(self) -> dict[int, Arrival]:
+        return self.located.arrivals if self.located else {}
+
+    @property
+    def is_pending(self) -> bool:
+        return self._soon.isActive() or self.live.is_busy or self.preparer.is_busy
+
+    def past_origins(self) -> list[PastOrigin]:
+        state = self._state
+        return state.project.origins(state.current.key) if state.project and state.current else []
+
+    def prepare(self) -> None:
+        """Load the compiled code, and compile it first if need be."""
+        if not (self.is_ready or self.preparer.is_busy):
+            self.preparer.submit(_prepare, self._become_ready, "Loading the locator")
+
+    def predict_phase(self, phase: str, shown: bool) -> None:
+        if shown != (phase in self.phases):
+            self.phases = self.phases ^ {phase}
+            self.phases_changed.emit()
+            self._request()
+
+    def _become_ready(self, _: None) -> None:
+        self.is_ready = True
+        self._request()
+
+    def _forget(self) -> None:
+        self.live.cancel()
+        self.located = self.ghost = self._stored = None
+        self.solved.emit()
+
+    def _request(self, _: object = None) -> None:
+        if self._state.is_previewing:
+            self._relocate()
+        else:
+            self._soon.start()
+
+    def _relocate(self) -> None:
+        state = self._state
+        if not (self.is_ready and state.model):
+            return
+        if not state.current:
+            self._locate_outdated()
+            return
+        arguments = state.current, state.inventory, state.model, state.settings, self.phases
+        revision, is_preview = state.revision, state.is_previewing
+        self.live.submit(
+            lambda job: _locate(*arguments),
+            lambda located: self._publish(replace(located, is_preview=is_preview), revision),
+            interrupt=False,
+        )
+
+    def _publish(self, located: Located, revision: int) -> None:
+        origin, stored = located.solution.origin, self._stored
+        if stored and stored.solution.origin not in (None, origin):
+            self.ghost = stored
+        self.located = located
+        if not located.is_preview:
+            self._stored = located
+            self._record([(located.solution.event.key, origin, located.solution.status)], revision)
+            self._locate_outdated()
+        self.solved.emit()
+
+    def _record(self, solutions: list[tuple[int, Origin | None, str]], revision: int) -> bool:
+        """False if the project cannot be written. The next edit then says why."""
+        state = self._state
+        if revision == state.revision and state.project and state.model:
+            try:
+                if state.project.record_solutions(solutions, state.model.name):
+                    state.refresh_summaries(frozenset(key for key, _, _ in solutions))
+            except InputError:
+                return False
+        return True
+
+    def _locate_outdated(self) -> None:
+        state = self._state
+        if self.batch.is_busy or state.is_previewing or not (state.project and state.model):
+            return
+        if not (outdated := state.project.outdated_events()):
+            return
+        events, revision = state.project.events(outdated[:_BATCH_EVENTS]), state.revision
+        stations, model, settings = state.inventory.stations, state.model, state.settings
+
+        def work(job: Job) -> list[tuple[int, Origin | None, str]]:
+            from seisdesk.core.location.locator import locate_catalogue
+
+            catalogue = locate_catalogue(
+                PickTable.from_events(events), stations, model, settings, lambda *_: job.check()
+            )
+            return [(event.key, catalogue.origin(index), catalogue.status[index]) for index, event in enumerate(events)]
+
+        def done(solutions: list[tuple[int, Origin | None, str]]) -> None:
+            if self._record(solutions, revision):
+                self._locate_outdated()
+
+        self.batch.submit(work, done, f"Locating {len(outdated)} events")

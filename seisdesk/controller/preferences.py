@@ -1,0 +1,35 @@
+"""What seisdesk remembers between runs, outside any project."""
+
+import json
+import os
+from pathlib import Path
+from typing import Any
+
+import platformdirs
+from PySide6.QtCore import QSettings
+
+_MOST_RECENT = 12
+
+
+class Preferences:
+    def __init__(self) -> None:
+        self.home = Path(os.environ.get("SEISDESK_HOME") or platformdirs.user_data_dir("seisdesk")).resolve()
+        self._settings = QSettings(str(self.home / "settings.ini"), QSettings.Format.IniFormat)
+
+    def get(self, name: str, default: Any = None) -> Any:
+        try:
+            return json.loads(str(self._settings.value(name)))
+        except ValueError:
+            return default
+
+    def set(self, name: str, value: Any) -> None:
+        self._settings.setValue(name, json.dumps(value))
+        self._settings.sync()
+
+    def recent_projects(self) -> list[tuple[Path, str]]:
+        """Paths and titles, newest first."""
+        return [(Path(path), title) for path, title in self.get("recent", []) if Path(path).is_file()]
+
+    def remember_project(self, path: Path, title: str) -> None:
+        others = [(str(other), name) for other, name in self.recent_projects() if other != path]
+        self.set("recent", [(str(path), title), *others][:_MOST_RECENT])

@@ -1,0 +1,1 @@
+"""The example project: the Tottori network, with synthetic seismograms of real hypocentres."""

@@ -1,0 +1,107 @@
+"""Synthetic ground velocity: ray arrivals from a strike-slip source, scattered coda and noise.
+
+The times and polarisations follow the model. The amplitudes are only plausible: they match the source's
+magnitude, not a solution of the wave equation.
+"""
+
+import math
+import zlib
+from dataclasses import dataclass
+
+import numpy as np
+
+from seisdesk.core.geodesy import distance_and_azimuths
+from seisdesk.core.traveltime.rays import travel_times
+from seisdesk.example.sources import Source
+from seisdesk.model.arrays import Floats
+from seisdesk.model.station import Station
+from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.velocity import VelocityModel
+
+RATE_HZ = 100.0
+COUNTS_PER_M_S = 1e9
+PHASES = ("P", "S", "SxS", "SP")
+_NOISE_COUNTS = 22.0
+_STRIKE_DEG = 80.0  # that of the Yoshioka and Shikano faults, roughly
+
+
+@dataclass(frozen=True)
+class Ray:
+    time_ns: int
+    motion: Floats  # up, north and east, in counts
+    frequency_hz: float
+
+
+def _seeded(*names: str) -> np.random.Generator:
+    return np.random.default_rng(zlib.crc32(" ".join(names).encode()))
+
+
+def _band_noise(random: np.random.Generator, count: int, centre_hz: float, octaves: float) -> Floats:
+    """Three components of unit variance."""
+    frequency = np.maximum(np.fft.rfftfreq(count, 1 / RATE_HZ), 1e-6)
+    shape = np.exp(-0.5 * (np.log2(frequency / centre_hz) / octaves) ** 2)
+    noise = np.fft.irfft(np.fft.rfft(random.normal(size=(3, count))) * shape, count)
+    return noise / noise.std()
+
+
+def background(random: np.random.Generator, station: Station, count: int) -> Floats:
+    """Site noise over the microseism. Tsukuda names TT and KY as the noisy sites."""
+    level = _NOISE_COUNTS * (1.6 if station.code in ("TT", "KY") else 1.0)
+    return level * (_band_noise(random, count, 9, 1.3) + 1.5 * _band_noise(random, count, 0.3, 0.5))
+
+
+def rays_to(source: Source, station: Station, model: VelocityModel) -> dict[str, Ray]:
+    distance, azimuth, _ = map(
+        float, distance_and_azimuths(source.latitude, source.longitude, station.latitude, station.longitude)
+    )
+    path_km, bearing = math.hypot(distance, source.depth_km), math.radians(azimuth)
+    up, radial = np.array([1.0, 0, 0]), np.array([0, math.cos(bearing), math.sin(bearing)])
+    transverse = np.array([0, -math.sin(bearing), math.cos(bearing)])
+    lobe = 2 * (bearing - math.radians(_STRIKE_DEG))
+    # Scattering fills the nodes of the radiation pattern.
+    p_lobe, s_lobe = (math.copysign(max(abs(value), 0.45), value) for value in (math.sin(lobe), math.cos(lobe)))
+    s_hz = 9.0 - 0.9 * source.magnitude
+    displacement_nm = 10 ** (source.magnitude - 1.11 * math.log10(path_km) - 0.00189 * path_km + 2.09)
+    size = 2 * math.pi * s_hz * displacement_nm * 1e-9 * COUNTS_PER_M_S * 1.5
+    rays = {}
+    for phase in PHASES:
+        found = travel_times(model, phase, distance, source.depth_km, elevation_m=station.elevation_m)
+        if math.isnan(found.time_s):
+            continue
+        sine = min(float(found.slowness_s_km) * model.layers[0].at(0)[phase[-1] == "S"], 0.95)
+        cosine = math.sqrt(1 - sine**2)
+        motion = {
+            "P": 0.4 * p_lobe * (cosine * up + sine * radial),
+            "S": s_lobe * transverse + 0.4 * p_lobe * (cosine * radial - sine * up),
+            "SxS": -(0.22 + 0.4 * sine) * s_lobe * transverse,
+            "SP": 0.45 * p_lobe * math.exp(-((source.depth_km / 8) ** 2)) * (radial + 0.3 * up),
+        }[phase]
+        rays[phase] = Ray(
+            source.time_ns + to_ns(float(found.time_s)), size * motion, s_hz * (1.5 if phase == "P" else 1)
+        )
+    return rays
+
+
+def shaking(source: Source, station: Station, rays: dict[str, Ray], start_ns: int, count: int) -> Floats:
+    """Up, north and east. Sources of one region share their coda at a station, as Tsukuda observed."""
+    seconds = np.arange(count) / RATE_HZ
+    since = {phase: np.maximum(seconds - (ray.time_ns - start_ns) / SECOND_NS, 0) for phase, ray in rays.items()}
+    motion = np.zeros((3, count))
+    for phase, ray in rays.items():
+        cycles = ray.frequency_hz * since[phase]
+        motion += (
+            ray.motion[:, None] * 1.5 * np.sin(2 * np.pi * cycles) * (1 - np.exp(-6 * cycles)) * np.exp(-0.8 * cycles)
+        )
+    delay_s = (rays["S"].time_ns - rays["P"].time_ns) / SECOND_NS
+    for phase, share in ("P", 0.3), ("S", 0.2):
+        size, after = share * float(np.linalg.norm(rays[phase].motion)), since[phase]
+        fading_s = max(source.duration_s - delay_s, 3.0) if phase == "S" else 2 + delay_s
+        spreading = (1 + after / 0.8) ** -0.7
+        fade = max(math.log(size * (1 + fading_s / 0.8) ** -0.7 / _NOISE_COUNTS), 0.7) / fading_s
+        pattern = _band_noise(
+            _seeded(source.region, station.code, phase), 1 << 13, 0.85 * 9 * (1.4 if phase == "P" else 0.9), 0.55
+        )
+        places = after * RATE_HZ % (pattern.shape[1] - 1)
+        coda = np.array([np.interp(places, np.arange(pattern.shape[1]), component) for component in pattern])
+        motion += coda * size * spreading * np.exp(-fade * after) * (1 - np.exp(-((after / 0.15) ** 2)))
+    return motion

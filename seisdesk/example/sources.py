@@ -1,0 +1,39 @@
+"""Hypocentres from Table 6 of Tsukuda (1976): his solutions for 6.0 km/s, in km east and north of TT."""
+
+import csv
+import math
+from dataclasses import dataclass
+
+from seisdesk.core.geodesy import LocalPlane
+from seisdesk.io.resources import RESOURCES
+from seisdesk.model.station import Station
+from seisdesk.model.times import parse_time
+
+FOLDER = RESOURCES / "example"
+
+
+@dataclass(frozen=True)
+class Source:
+    region: str
+    time_ns: int
+    latitude: float
+    longitude: float
+    depth_km: float
+    duration_s: float  # from P to the end of the coda
+
+    @property
+    def magnitude(self) -> float:
+        return 2.97 * math.log10(self.duration_s) - 2.55
+
+
+def read_sources(tottori: Station) -> list[Source]:
+    """The table's times are Japan's."""
+    plane, sources = LocalPlane(tottori.latitude, tottori.longitude), []
+    with (FOLDER / "hypocentres.csv").open(newline="", encoding="utf-8") as file:
+        for row in csv.DictReader(file):
+            latitude, longitude = map(float, plane.geographic(float(row["x_km"]), float(row["y_km"])))
+            time_ns = parse_time(f"{row['time']}+09:00")
+            sources.append(
+                Source(row["region"], time_ns, latitude, longitude, float(row["depth_km"]), float(row["duration_s"]))
+            )
+    return sources

@@ -1,0 +1,68 @@
+"""Starting the window."""
+
+import gc
+import signal
+import sys
+from collections.abc import Sequence
+from pathlib import Path
+
+from PySide6.QtCore import QTimer
+from PySide6.QtWidgets import QApplication
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.exports import replacing
+
+
+def make_application() -> QApplication:
+    existing = QApplication.instance()
+    application = existing if isinstance(existing, QApplication) else QApplication(["seisdesk"])
+    application.setStyle("Fusion")
+    # A background thread otherwise keeps the interpreter for 5 ms each time that a call into Qt lets go of it.
+    sys.setswitchinterval(0.0005)
+    return application
+
+
+def run_window(paths: Sequence[Path], screenshot: Path | None) -> None:
+    """With `screenshot`, a failure is raised rather than shown, and the user's layout is left as it is."""
+    application = make_application()
+    gc.disable()  # starting makes many objects and no garbage
+    controller = Controller()
+    from seisdesk.gui.window import MainWindow
+
+    window = MainWindow(controller)
+    failures: list[BaseException] = []
+
+    def fail(error: BaseException) -> None:
+        failures.append(error)
+        QTimer.singleShot(0, application.exit)
+
+    def shoot_once_settled() -> None:
+        settled.append(controller.is_settled)
+        if settled[-3:] == [True] * 3:
+            application.exit()
+
+    report = fail if screenshot else window.show_failure
+    sys.excepthook = lambda kind, error, trace: report(error)
+    signal.signal(signal.SIGINT, signal.SIG_DFL)  # every edit is stored already
+    window.show()
+    if screenshot:
+        settled: list[bool] = []
+        controller.state.failed.connect(fail)
+        controller.files.reported.connect(
+            lambda notes: print(*(f"seisdesk: {note}" for note in notes), sep="\n", file=sys.stderr)
+        )
+        watch = QTimer(window, interval=50)
+        watch.timeout.connect(shoot_once_settled)
+        watch.start()
+    controller.start(paths)
+    gc.freeze()
+    gc.enable()
+    application.exec()
+    if screenshot:
+        picture = window.grab()
+        controller.close()
+        if failures:
+            raise failures[0]
+        with replacing(screenshot) as draft:
+            if not picture.save(str(draft), None if draft.suffix.lower() in (".jpg", ".jpeg") else "PNG"):
+                raise OSError("the picture could not be saved")

@@ -1,0 +1,93 @@
+"""Every action, in its menu and with a key that the user can change."""
+
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction, QActionGroup, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
+
+from seisdesk.controller.preferences import Preferences
+
+MENUS = ("File", "Edit", "Event", "Pick", "Traces", "View", "Help")
+Keys = str | QKeySequence.StandardKey
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # its place in the menus, such as 'Pick/Delete Pick'
+    action: QAction
+    default_keys: list[QKeySequence]
+
+
+class Commands:
+    def __init__(self, window: QMainWindow, preferences: Preferences) -> None:
+        self._window, self._preferences = window, preferences
+        self._menus = {name: window.menuBar().addMenu(name) for name in MENUS}
+        for name, mnemonic in zip(MENUS, (0, 0, 3, 0, 0, 0, 0), strict=True):
+            self._menus[name].setTitle(f"{name[:mnemonic]}&{name[mnemonic:]}")
+        self.all: dict[str, Command] = {}
+
+    def __getitem__(self, name: str) -> QAction:
+        return self.all[name].action
+
+    def menu(self, path: str) -> QMenu:
+        if path not in self._menus:
+            parent, _, title = path.rpartition("/")
+            self._menus[path] = self.menu(parent).addMenu(title)
+        return self._menus[path]
+
+    def separate(self, path: str) -> None:
+        self.menu(path).addSeparator()
+
+    def add(self, name: str, run: Callable[[], object], *keys: Keys, within: QWidget | None = None) -> QAction:
+        """`within` confines keys that other widgets need, such as the arrows, to one widget."""
+        path, _, title = name.rpartition("/")
+        action = QAction(title, self._window)
+        action.triggered.connect(lambda: run())
+        self.menu(path).addAction(action)
+        if within:
+            action.setShortcutContext(Qt.ShortcutContext.WidgetWithChildrenShortcut)
+            within.addAction(action)
+        defaults: list[QKeySequence] = []
+        for key in keys:
+            bound = [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
+            defaults += [sequence for sequence in bound if sequence not in defaults]
+        self.all[name] = Command(name, action, defaults)
+        chosen = self._preferences.get("keys", {}).get(name)
+        action.setShortcuts(defaults if chosen is None else [QKeySequence(chosen)])
+        return action
+
+    def add_toggle(self, name: str, run: Callable[[bool], object], *keys: Keys, on: bool = False) -> QAction:
+        action = self.add(name, lambda: run(action.isChecked()), *keys)
+        action.setCheckable(True)
+        action.setChecked(on)
+        return action
+
+    def add_choice(
+        self, path: str, options: Iterable[tuple[str, str]], run: Callable[[str], object], chosen: str
+    ) -> QActionGroup:
+        """One of several titles, each with its key or ''."""
+        group = QActionGroup(self._window)
+        for title, key in options:
+            action = self.add_toggle(
+                f"{path}/{title}", lambda _, title=title: run(title), *filter(None, [key]), on=title == chosen
+            )  # type: ignore[misc]
+            group.addAction(action)
+        return group
+
+    def rebind(self, name: str, keys: QKeySequence) -> str | None:
+        """Returns the command that loses these keys, if one had them."""
+        loser = next(
+            (n for n, c in self.all.items() if n != name and not keys.isEmpty() and keys in c.action.shortcuts()), None
+        )
+        chosen = self._preferences.get("keys", {}) | {name: keys.toString()} | ({loser: ""} if loser else {})
+        self._preferences.set("keys", chosen)
+        for changed in filter(None, (name, loser)):
+            self[changed].setShortcuts([QKeySequence(chosen[changed])])
+        return loser
+
+    def restore_keys(self) -> None:
+        self._preferences.set("keys", {})
+        for command in self.all.values():
+            command.action.setShortcuts(command.default_keys)

@@ -1,0 +1,1 @@
+"""The result docks, one module each."""

@@ -1,0 +1,75 @@
+"""The event's picks with their residuals."""
+
+from typing import NamedTuple
+
+from PySide6.QtWidgets import QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.forms import column_of
+from seisdesk.gui.table import Column, Table
+from seisdesk.gui.theme import colours, phase_colour
+from seisdesk.model.origin import Arrival, Use
+from seisdesk.model.pick import Pick
+from seisdesk.model.times import format_time
+
+
+class _Row(NamedTuple):
+    pick: Pick
+    arrival: Arrival
+
+
+def _colour(row: _Row) -> str | None:
+    return None if row.arrival.use.counts else colours().faint if row.pick.excluded else colours().warning
+
+
+class ArrivalTable(QWidget):
+    def __init__(self, controller: Controller, commands: Commands) -> None:
+        super().__init__()
+        self._controller = controller
+        state = controller.state
+        columns = (
+            Column(
+                "Station",
+                lambda r: state.station_of(r.pick).label,
+                "XX.WXYZ",
+                tip="Untick a pick to exclude it",
+                checked=lambda r: not r.pick.excluded,
+                edit=lambda r, _: controller.picking.toggle_excluded(r.pick),
+            ),
+            Column("Phase", lambda r: r.pick.phase, "SxS", colour=lambda r: phase_colour(r.pick.phase)),
+            Column("O−C s", lambda r: r.arrival.residual_s, "+00.00", "+.2f", "Observed minus computed time", _colour),
+            Column("Dist km", lambda r: r.arrival.distance_km, "000.0", ".1f", "Epicentral distance"),
+            Column("Az °", lambda r: r.arrival.azimuth_deg, "000", ".0f", "Azimuth from the epicentre"),
+            Column(
+                "Use",
+                lambda r: r.arrival.use.label,
+                "no station",
+                tip="What the locator did with the pick",
+                colour=_colour,
+            ),
+            Column("Take-off °", lambda r: r.arrival.takeoff_deg, "000", ".0f", "From straight down"),
+            Column("Weight", lambda r: r.arrival.weight, "0.00", ".2f", "Probability that the pick is no blunder"),
+            Column("± s", lambda r: r.pick.uncertainty_s, "0.000", ".3f", "Reading error, one standard deviation"),
+            Column("Time (UTC)", lambda r: r.pick.time_ns, "0000-00-00 00:00:00.000", format_time),
+            Column("Channel", lambda r: r.pick.channel, "HHZ"),
+            Column("Polarity", lambda r: r.pick.polarity, "down"),
+        )
+        self.table = Table("arrivals", columns, sort_by=3)
+        self.table.hint = "Point at an onset on the seismograms and press P or S."
+        column_of(self, self.table)
+        self.table.chosen.connect(lambda row: state.select_pick(row.pick))
+        state.picks_changed.connect(lambda: state.is_previewing or self._list())
+        controller.locating.solved.connect(self._list)
+        state.selection_changed.connect(lambda: self.table.follow(lambda row: row.pick.key == state.pick_key))
+
+    def _list(self) -> None:
+        state, arrivals = self._controller.state, self._controller.locating.arrivals
+        rows = {
+            pick.key: _Row(pick, arrivals.get(pick.key) or Arrival(Use.EXCLUDED if pick.excluded else Use.USED))
+            for pick in sorted(state.picks, key=lambda pick: pick.time_ns)
+        }
+        if state.is_previewing:  # rows that changed places during a drag could not be read
+            self.table.set_rows([rows[row.pick.key] for row in self.table.rows], keep_order=True)
+        else:
+            self.table.set_rows(list(rows.values()))

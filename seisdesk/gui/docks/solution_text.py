@@ -1,0 +1,75 @@
+"""The solution in numbers, or why there is none."""
+
+import html
+
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QPalette
+from PySide6.QtWidgets import QLabel, QSizePolicy
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.theme import colours
+from seisdesk.gui.wording import kilometres, place_text, why_no_solution
+from seisdesk.model.origin import Origin
+from seisdesk.model.times import format_time
+
+
+def _coloured(text: str, colour: str) -> str:
+    return f'<span style="color:{colour}">{html.escape(text)}</span>'
+
+
+def _describe(origin: Origin) -> str:
+    def faint(text: str) -> str:
+        return _coloured(text, colours().faint)
+
+    km = kilometres
+    depth = "fixed" if origin.depth_fixed else f"{km(origin.depth_low_km)} to {km(origin.depth_high_km)}"
+    blunders = f", {origin.blunders} blunder{'s' * (origin.blunders > 1)}" if origin.blunders else ""
+    time_error = f"± {origin.time_error_s:.2f} s" + " from S-P" * origin.time_fixed
+    ellipse = f"{km(origin.semi_major_km)} × {km(origin.semi_minor_km)} km at {origin.major_azimuth_deg:.0f}°"
+    errors = ", ".join(map(km, (origin.east_error_km, origin.north_error_km, origin.depth_error_km)))
+    lines = [
+        f"<b>{format_time(origin.time_ns, 2)}</b> {faint(time_error)}",
+        f"<b>{place_text(origin.latitude, origin.longitude)}&nbsp; {origin.depth_km:.2f} km deep</b>",
+        f"{faint('90 %:')} {ellipse}, {faint('depth')} {depth}",
+        f"{faint('RMS')} {origin.rms_s:.2f} s, {origin.picks_used} picks, {origin.stations_used} stations{blunders}",
+        f"{faint('Gap')} {origin.gap_deg:.0f}°, {faint('secondary')} {origin.secondary_gap_deg:.0f}°, "
+        f"{faint('nearest')} {km(origin.nearest_km)} km",
+        f"{faint('Standard errors E, N, Z')} {errors} km",
+    ]
+    if origin.velocity_factor_error:
+        lines.append(f"{faint('Velocities')} × {origin.velocity_factor:.3f} ± {origin.velocity_factor_error:.3f}")
+    return "<br>".join(lines)
+
+
+class SolutionText(QLabel):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._controller = controller
+        self.setTextFormat(Qt.TextFormat.RichText)
+        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self.setWordWrap(True)
+        self.setContentsMargins(8, 4, 4, 0)
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
+        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
+        for signal in controller.locating.solved, controller.state.inputs_changed:
+            signal.connect(self._refresh)
+        controller.activity_changed.connect(lambda: controller.locating.located or self._refresh())
+        self._refresh()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange:
+            self._refresh()
+        super().changeEvent(event)
+
+    def _refresh(self) -> None:
+        origin, reason = self._controller.locating.origin, why_no_solution(self._controller)
+        if origin:
+            # The last line is always there, so that a caution does not push the plots about during a drag.
+            caution = reason or origin.status.partition("; ")[2]
+            text = f"{_describe(origin)}<br>{_coloured(caution[:1].upper() + caution[1:], colours().warning)}&nbsp;"
+        else:
+            text = _coloured(reason, colours().faint)
+        self.setAlignment(Qt.AlignmentFlag.AlignTop if origin else Qt.AlignmentFlag.AlignCenter)
+        self.setText(text)

@@ -1,0 +1,149 @@
+"""Forms built from a list of a record's fields."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
+
+from PySide6.QtCore import QLocale
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QHBoxLayout,
+    QScrollArea,
+    QVBoxLayout,
+    QWidget,
+)
+
+from seisdesk.model.errors import InputError
+
+
+@dataclass(frozen=True)
+class Field:
+    """A choice if it has `options`, a number if it has `limits`, and otherwise a box to tick.
+
+    A number with `fallback` may be None: it then has a box that switches it on, starting from that value.
+    """
+
+    name: str
+    label: str
+    tip: str = ""
+    options: Mapping[Any, str] | None = None
+    limits: tuple[float, float] | None = None
+    unit: str = ""
+    decimals: int = 1
+    factor: float = 1.0  # shown over stored
+    fallback: Callable[[], float] | None = None
+
+
+def number_box(limits: tuple[float, float], decimals: int, unit: str) -> QDoubleSpinBox:
+    box = QDoubleSpinBox(decimals=decimals, minimum=limits[0], maximum=limits[1], keyboardTracking=False)
+    box.setLocale(QLocale.c())
+    box.setSuffix(f" {unit}" if unit else "")
+    box.setSingleStep(5 * 10.0**-decimals if decimals else 1)
+    return box
+
+
+def scrolling(content: QWidget) -> QScrollArea:
+    area = QScrollArea(widgetResizable=True)
+    area.setFrameShape(QScrollArea.Shape.NoFrame)
+    area.setWidget(content)
+    return area
+
+
+class Form(QWidget):
+    """Shows the record that `read` gives, and hands a changed copy to `write`."""
+
+    def __init__(
+        self,
+        fields: Sequence[Field],
+        read: Callable[[], Any],
+        write: Callable[[Any], object],
+        refuse: Callable[[InputError], None],
+    ) -> None:
+        super().__init__()
+        self._fields, self._read, self._write, self._refuse = fields, read, write, refuse
+        self._is_showing = False
+        self.editors: dict[str, Any] = {}
+        self.switches: dict[str, QCheckBox] = {}
+        layout = QFormLayout(self)
+        layout.setContentsMargins(8, 6, 8, 6)
+        layout.setVerticalSpacing(4)
+        for field in fields:
+            self._add(layout, field)
+        self.refresh()
+
+    def _add(self, layout: QFormLayout, field: Field) -> None:
+        editor: Any
+        if field.options:
+            editor = QComboBox()
+            editor.addItems(list(field.options.values()))
+            editor.currentIndexChanged.connect(lambda index: self._set(field, list(field.options or ())[index]))
+        elif field.limits:
+            editor = number_box(field.limits, field.decimals, field.unit)
+            editor.valueChanged.connect(lambda value: self._set(field, value / field.factor))
+        else:
+            editor = QCheckBox(field.label)
+            editor.toggled.connect(lambda on: self._set(field, on))
+        editor.setToolTip(f"<qt>{field.tip}</qt>" if field.tip else "")
+        self.editors[field.name] = editor
+        if fallback := field.fallback:
+            switch = self.switches[field.name] = QCheckBox(field.label, toolTip=editor.toolTip())
+            switch.toggled.connect(lambda on: self._set(field, round(fallback(), field.decimals) if on else None))
+            layout.addRow(switch, editor)
+        elif isinstance(editor, QCheckBox):
+            layout.addRow(editor)
+        else:
+            layout.addRow(field.label, editor)
+
+    def _set(self, field: Field, value: Any) -> None:
+        if self._is_showing or (record := self._read()) is None:
+            return
+        try:
+            self._write(replace(record, **{field.name: value}))
+        except InputError as error:
+            self._refuse(error)
+        self.refresh()
+
+    def refresh(self) -> None:
+        record = self._read()
+        self.setEnabled(record is not None)
+        self._is_showing = True
+        for field in self._fields if record is not None else ():
+            editor, value = self.editors[field.name], getattr(record, field.name)
+            if field.fallback:
+                self.switches[field.name].setChecked(value is not None)
+                editor.setEnabled(value is not None)
+                value = field.fallback() if value is None else value
+            if field.options:
+                editor.setCurrentIndex(list(field.options).index(value))
+            elif field.limits:
+                editor.setValue(value * field.factor)
+            else:
+                editor.setChecked(value)
+        self._is_showing = False
+
+
+def row_of(*widgets: QWidget | None, margin: int = 4) -> QHBoxLayout:
+    """None stretches."""
+    row = QHBoxLayout()
+    row.setContentsMargins(margin, margin, margin, margin)
+    row.setSpacing(4)
+    for widget in widgets:
+        if widget is None:
+            row.addStretch()
+        else:
+            row.addWidget(widget)
+    return row
+
+
+def column_of(parent: QWidget, *parts: QWidget | QHBoxLayout, growing: Sequence[QWidget] = ()) -> None:
+    column = QVBoxLayout(parent)
+    column.setContentsMargins(0, 0, 0, 0)
+    column.setSpacing(0)
+    for part in parts:
+        if isinstance(part, QWidget):
+            column.addWidget(part, part in growing)
+        else:
+            column.addLayout(part)

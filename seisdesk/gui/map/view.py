@@ -1,0 +1,254 @@
+"""Stations coloured by residual, epicentres, and the regions of the event in hand."""
+
+import numpy as np
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPixmap
+from PySide6.QtWidgets import QMenu
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.geography import MAP_REACH_KM
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.drawing import Align, draw_star, draw_text, nearest, polygon, round_step
+from seisdesk.gui.map.backdrop import Backdrop
+from seisdesk.gui.plot import Plot
+from seisdesk.gui.regions import draw_regions
+from seisdesk.gui.table import plain_tip
+from seisdesk.gui.theme import colours, pen, residual_colour, tint
+from seisdesk.gui.wording import place_text
+from seisdesk.model.arrays import Floats
+from seisdesk.model.event import EventSummary
+from seisdesk.model.station import Station, StationKey
+from seisdesk.model.times import format_time
+
+_TRIANGLE = np.array([(0.0, -7.0), (6.0, 4.0), (-6.0, 4.0)])
+
+
+class MapView(Plot):
+    def __init__(self, controller: Controller, commands: Commands) -> None:
+        super().__init__("map")
+        self._controller, self._state, self._geography = controller, controller.state, controller.geography
+        self._backdrop = Backdrop(self, self._geography)
+        self._still: tuple[object, QPixmap] | None = None  # all that does not move with the solution
+        self.stations: list[Station] = []
+        self._events: list[EventSummary] = []
+        self.station_km = self.event_km = np.zeros((0, 2))
+        self._residuals: dict[StationKey, float] = {}
+        self._colour_range_s = 0.1
+        self.box.setAspectLocked(True)
+        self.box.setLimits(
+            xMin=-MAP_REACH_KM, xMax=MAP_REACH_KM, yMin=-MAP_REACH_KM, yMax=MAP_REACH_KM, minXRange=0.02, minYRange=0.02
+        )
+        self._geography.changed.connect(self._reproject)
+        self._geography.coast_loaded.connect(self._take_coast)
+        self._state.events_changed.connect(self._take_events)
+        self._state.current_changed.connect(self._take_stations)
+        self._state.edited.connect(lambda step: "stations" in step.tables and self._take_stations())
+        self._state.selection_changed.connect(self.redraw)
+        controller.locating.solved.connect(self._take_solution)
+        self._take_stations()
+
+    def _reproject(self) -> None:
+        self._take_stations()
+        self._take_events()
+        self._take_coast()
+        self._frame_event()
+
+    def _stale(self) -> None:
+        self._still = None
+        self.redraw()
+
+    def _take_coast(self) -> None:
+        self._backdrop.take_coast()
+        self._stale()
+
+    def _take_stations(self) -> None:
+        event, inventory = self._state.current, self._state.inventory
+        self.stations = list((inventory.at(event.reference_ns if event else None) or inventory.at(None)).values())
+        self.station_km = self._geography.project(
+            [s.latitude for s in self.stations], [s.longitude for s in self.stations]
+        )
+        self.hint = "" if self.stations else "Add a station file (File > Add Files) to see the network."
+        self._stale()
+
+    def _take_events(self) -> None:
+        self._events = [event for event in self._state.summaries.values() if event.latitude is not None]
+        places = np.reshape([(event.latitude, event.longitude) for event in self._events], (-1, 2))
+        self.event_km = self._geography.project(*places.T.astype(float))
+        self._stale()
+
+    def _take_solution(self) -> None:
+        """A station takes the residual of its earliest pick in use."""
+        located, self._residuals = self._controller.locating.located, {}
+        if located and (origin := located.solution.origin):
+            for pick, arrival in sorted(
+                zip(located.solution.event.picks, located.solution.arrivals, strict=True), key=lambda x: x[0].time_ns
+            ):
+                if arrival.residual_s is not None and not pick.excluded:
+                    self._residuals.setdefault(self._state.station_of(pick), arrival.residual_s)
+            if not located.is_preview:
+                self._colour_range_s = round_step(max(1.5 * origin.rms_s, 0.05))
+                if not self.area.contains(
+                    QPointF(*self.pixels(self._geography.project(origin.latitude, origin.longitude)))
+                ):
+                    self._frame_event()
+        self.redraw()
+
+    def fit(self) -> None:
+        self._frame(self.station_km)
+
+    def _frame_event(self) -> None:
+        """A large network is shown where the event was picked."""
+        picked = {self._state.station_of(pick) for pick in self._state.picks}
+        chosen = self.station_km[[station.key in picked for station in self.stations]]
+        self._frame(chosen if len(chosen) > 2 and len(self.stations) > 15 else self.station_km)
+
+    def _frame(self, points: Floats) -> None:
+        if origin := self._controller.locating.origin:
+            points = np.vstack([points, self._geography.project(origin.latitude, origin.longitude)])
+        if len(points):
+            margin = max(0.13 * np.ptp(points, axis=0).max(), 0.05 if len(points) > 1 else 20)
+            self.set_limits(points.min(axis=0) - margin, points.max(axis=0) + margin)
+
+    def _zoom_to_event(self) -> None:
+        if origin := self._controller.locating.origin:
+            centre = self._geography.project(origin.latitude, origin.longitude)
+            self.set_limits(centre - 4 * origin.semi_major_km, centre + 4 * origin.semi_major_km)
+
+    def fill_menu(self, menu: QMenu) -> None:
+        menu.addAction("Zoom to Event", self._zoom_to_event)
+        super().fill_menu(menu)
+
+    def changeEvent(self, event: QEvent) -> None:
+        self._still = None
+        super().changeEvent(event)
+
+    def paint_content(self, painter: QPainter) -> None:
+        if painter.device() is self.viewport():
+            view = self.limits.tolist(), self.size(), self.devicePixelRatioF()
+            if not self._still or self._still[0] != view:
+                self._still = view, QPixmap(self.size() * self.devicePixelRatioF())
+                self._still[1].setDevicePixelRatio(self.devicePixelRatioF())
+                with QPainter(self._still[1]) as cached:
+                    cached.setFont(self.font())
+                    cached.setRenderHint(QPainter.RenderHint.Antialiasing)
+                    self._paint_still(cached)
+            painter.drawPixmap(0, 0, self._still[1])
+        else:
+            self._paint_still(painter)
+        self._paint_stations(painter)
+        self._paint_solution(painter)
+
+    def _paint_still(self, painter: QPainter) -> None:
+        taken = [*self._backdrop.paint(painter), self._legend_box()]
+        dots = pen(tint(colours().ink, 120), 4.5 if len(self._events) < 2000 else 2)
+        dots.setCapStyle(Qt.PenCapStyle.RoundCap)
+        painter.setPen(dots)
+        painter.drawPoints(polygon(self.pixels(self.event_km)))
+        area, picked = self.area, {self._state.station_of(pick) for pick in self._state.picks}
+        in_sight = [
+            (s, x, y)
+            for s, (x, y) in zip(self.stations, self.pixels(self.station_km).tolist(), strict=True)
+            if area.contains(x, y)
+        ]
+        painter.setPen(pen(colours().faint))
+        painter.setBrush(Qt.BrushStyle.NoBrush)
+        for _, x, y in in_sight:
+            painter.drawPolygon(polygon(0.7 * _TRIANGLE + (x, y)))
+        in_sight = sorted(in_sight, key=lambda entry: entry[0].key not in picked)[:150]
+        taken += [QRectF(x - 4, y - 5, 8, 8) for station, x, y in in_sight if station.key in picked or not picked]
+        painter.setPen(QColor(colours().ink))
+        for station, x, y in in_sight:
+            size = painter.fontMetrics().tightBoundingRect(station.code)
+            width, height = size.width() + 3, size.height() + 2
+            for left, top in (
+                (x + 6, y - height + 1),
+                (x - 6 - width, y - height + 1),
+                (x - width / 2, y + 6),
+                (x - width / 2, y - 8 - height),
+            ):
+                box = QRectF(left, top, width, height)
+                if area.contains(box) and not any(map(box.intersects, taken)):
+                    draw_text(painter, box.center().x(), box.center().y(), station.code)
+                    taken.append(box)
+                    break
+
+    def _paint_stations(self, painter: QPainter) -> None:
+        for station, point in zip(self.stations, self.pixels(self.station_km), strict=True):
+            if station.key == self._state.station:
+                painter.setPen(pen(colours().accent, 2))
+                painter.setBrush(Qt.BrushStyle.NoBrush)
+                painter.drawEllipse(QPointF(*point), 9, 9)
+            if station.key in self._residuals:
+                painter.setPen(pen(colours().ink))
+                painter.setBrush(residual_colour(self._residuals[station.key] / self._colour_range_s))
+                painter.drawPolygon(polygon(_TRIANGLE + point))
+        if self._residuals:
+            box = self._legend_box()
+            bar = QRectF(box.left() + 6, box.bottom() - 10, box.width() - 12, 6)
+            shades = QLinearGradient(bar.topLeft(), bar.topRight())
+            for stop in 0, 0.5, 1:
+                shades.setColorAt(stop, residual_colour(2 * stop - 1))
+            painter.setPen(pen(colours().faint))
+            painter.setBrush(shades)
+            painter.drawRect(bar)
+            painter.setPen(QColor(colours().ink))
+            draw_text(
+                painter,
+                bar.center().x(),
+                bar.top(),
+                f"O−C ±{self._colour_range_s:g} s",
+                Align.AlignHCenter | Align.AlignBottom,
+            )
+
+    def _legend_box(self) -> QRectF:
+        return QRectF(self.area.left() + 2, self.area.bottom() - 28, 86, 26)
+
+    def _paint_solution(self, painter: QPainter) -> None:
+        locating = self._controller.locating
+        if not (origin := locating.origin):
+            return
+        if locating.located and locating.located.contours:
+            lines = [self._geography.around(origin, lines) for lines in locating.located.contours.east_north]
+            draw_regions(painter, [[self.pixels(line) for line in level] for level in lines])
+        for place in origin.other_minima:
+            draw_star(
+                painter,
+                self.pixels(self._geography.project(place.latitude, place.longitude)),
+                4,
+                colours().paper,
+                colours().region,
+            )
+        draw_star(
+            painter,
+            self.pixels(self._geography.project(origin.latitude, origin.longitude)),
+            6.5,
+            colours().region,
+            colours().paper,
+        )
+
+    def _thing_at(self, position: QPointF) -> Station | EventSummary | None:
+        place = nearest(self.pixels(np.vstack([self.station_km, self.event_km])), position, 9)
+        return (
+            None
+            if place is None
+            else self.stations[place]
+            if place < len(self.stations)
+            else self._events[place - len(self.stations)]
+        )
+
+    def hovered(self, position: QPointF) -> None:
+        thing = self._thing_at(position)
+        if isinstance(thing, Station):
+            residual = f"\nO−C {self._residuals[thing.key]:+.2f} s" if thing.key in self._residuals else ""
+            text = f"{thing.label}, {thing.elevation_m:g} m{residual}"
+        elif thing:
+            text = f"{thing.id}\n{format_time(thing.time_ns, 1)}, {thing.depth_km:.1f} km deep"
+        else:
+            text = place_text(*self._geography.place(*self.values(position)))
+        self.setToolTip(plain_tip(text))
+
+    def clicked(self, position: QPointF) -> None:
+        if isinstance(thing := self._thing_at(position), Station):
+            self._state.select(thing.key)
+        elif thing:
+            self._state.show_event(thing.key)

@@ -1,0 +1,178 @@
+"""What the overview and the close-up share: rows of traces over a time axis, with marks on top."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent
+from PySide6.QtWidgets import QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.feed import Feed
+from seisdesk.gui.drawing import draw_hint, painting, small_font
+from seisdesk.gui.seismogram.arrangement import Arrangement, Cursor
+from seisdesk.gui.seismogram.raster import Lane
+from seisdesk.gui.seismogram.time_axis import TimeWindow
+from seisdesk.gui.seismogram.trace_painter import TracePainter
+from seisdesk.gui.theme import colours
+from seisdesk.model.station import StationKey
+from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.trace import Recording
+
+
+@dataclass(frozen=True)
+class Row:
+    station: StationKey
+    top: float
+    bottom: float
+    zero_ns: int
+    recording: Recording | None
+    lanes: list[Lane]
+
+    @property
+    def middle(self) -> float:
+        return (self.top + self.bottom) / 2
+
+
+class Canvas(QWidget):
+    """The traces are drawn once into a pixmap. A moving pick or cursor redraws only the marks over it."""
+
+    def __init__(self, controller: Controller, arrangement: Arrangement, feed: Feed, name: str) -> None:
+        super().__init__()
+        self.controller, self.arrangement, self.feed, self.name = controller, arrangement, feed, name
+        self.time = TimeWindow()
+        self.gain = 1.0
+        self.traces = TracePainter()
+        self.rows: list[Row] = []
+        self.area = QRectF()
+        self.layers: list[Callable[[QPainter, Canvas], None]] = []
+        self._picture: QPixmap | None = None
+        self._is_stale = True
+        self.setFont(small_font(self.font()))
+        self.setMouseTracking(True)
+        self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+        self.setAttribute(Qt.WidgetAttribute.WA_OpaquePaintEvent)
+        self.setMinimumSize(260, 110)
+        for signal in self.time.changed, arrangement.changed, arrangement.restyled, feed.loaded:
+            signal.connect(self.rearrange)
+        state = controller.state
+        for signal in (
+            state.picks_changed,
+            state.selection_changed,
+            controller.locating.solved,
+            arrangement.cursor_moved,
+        ):
+            signal.connect(self.update)
+
+    # For subclasses
+
+    def lay_out(self) -> list[Row]:
+        raise NotImplementedError
+
+    def paint_frame(self, painter: QPainter) -> None:
+        """Backgrounds, names and axes."""
+        raise NotImplementedError
+
+    def empty_text(self) -> str:
+        raise NotImplementedError
+
+    def scroll_stations(self, steps: float) -> None:
+        raise NotImplementedError
+
+    @property
+    def gain_mode(self) -> str:
+        return self.arrangement.gain_mode
+
+    # Geometry
+
+    def rearrange(self) -> None:
+        metrics = self.fontMetrics()
+        left = metrics.horizontalAdvance("XX.WXYZ") + 22
+        self.area = QRectF(left, 0, max(self.width() - left - 6, 1), max(self.height() - 2 * metrics.height() - 6, 1))
+        self.rows, self._is_stale = self.lay_out(), True
+        start_ns, end_ns = to_ns(self.time.start_s), to_ns(self.time.end_s)
+        self.feed.show({row.station: (row.zero_ns + start_ns, row.zero_ns + end_ns) for row in self.rows})
+        self.update()
+
+    def amplify(self, factor: float) -> None:
+        self.gain = min(max(self.gain * factor, 0.05), 1e6)
+        self.rearrange()
+
+    def x_of(self, row: Row, time_ns: int) -> float:
+        share = ((time_ns - row.zero_ns) / SECOND_NS - self.time.start_s) / self.time.length_s
+        return self.area.left() + min(max(share, -5), 6) * self.area.width()
+
+    def seconds_at(self, x: float) -> float:
+        return self.time.start_s + (x - self.area.left()) * self.time.length_s / self.area.width()
+
+    def row_of(self, station: StationKey | None) -> Row | None:
+        return next((row for row in self.rows if row.station == station), None)
+
+    def row_at(self, position: QPointF) -> Row | None:
+        rows = [row for row in self.rows if row.top <= position.y() <= min(row.bottom, self.area.bottom())]
+        return min(rows, key=lambda row: abs(row.middle - position.y()), default=None)
+
+    def cursor_at(self, position: QPointF) -> Cursor | None:
+        if not (row := self.row_at(position)) or position.x() < self.area.left():
+            return None
+        lane = min(row.lanes, key=lambda lane: abs(lane.centre - position.y()), default=None)
+        return Cursor(
+            row.station, row.zero_ns + to_ns(self.seconds_at(position.x())), lane.channel.id if lane else None
+        )
+
+    # Painting
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        self._picture = None
+        self.rearrange()
+
+    def changeEvent(self, event: QEvent) -> None:
+        self._is_stale = True
+        super().changeEvent(event)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        ratio = self.devicePixelRatioF()
+        if not self._picture or self._picture.devicePixelRatio() != ratio:
+            self._picture, self._is_stale = QPixmap(self.size() * ratio), True
+            self._picture.setDevicePixelRatio(ratio)
+        with painting(self) as painter:
+            if self._is_stale:
+                self._is_stale = False
+                with QPainter(self._picture) as cached:
+                    self._paint_traces(cached, as_lines=False)
+            painter.drawPixmap(0, 0, self._picture)
+            self._paint_layers(painter)
+
+    def paint_for_print(self, painter: QPainter) -> None:
+        cursor, self.arrangement.cursor = self.arrangement.cursor, None
+        self._paint_traces(painter, as_lines=True)
+        self._paint_layers(painter)
+        self.arrangement.cursor = cursor
+
+    def _paint_traces(self, painter: QPainter, as_lines: bool) -> None:
+        painter.setFont(self.font())
+        painter.fillRect(self.rect(), colours().paper)
+        if not self.rows:
+            draw_hint(painter, QRectF(self.rect()), self.empty_text())
+            return
+        self.paint_frame(painter)
+        lanes = [lane for row in self.rows for lane in row.lanes]
+        self.traces.paint(painter, self.area, lanes, self.time, self.gain_mode, self.gain, as_lines)
+
+    def _paint_layers(self, painter: QPainter) -> None:
+        for layer in self.layers if self.rows else ():
+            painter.save()
+            painter.setFont(self.font())
+            painter.setClipRect(self.area)
+            layer(painter, self)
+            painter.restore()
+
+    def absence(self, row: Row) -> str:
+        """Why a row shows no trace; empty if it shows one."""
+        if row.recording and row.recording.note and not any(lane.channel.traces for lane in row.lanes):
+            return row.recording.note
+        if any(lane.channel.traces for lane in row.lanes):
+            return ""
+        if row.recording is None:
+            return "loading…" if self.feed.worker.is_busy else ""
+        return "no such component" if any(channel.traces for channel in row.recording.channels) else "no waveform"

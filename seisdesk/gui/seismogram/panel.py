@@ -1,0 +1,79 @@
+"""The overview above the close-up, with their bars and commands."""
+
+from PySide6.QtCore import QPoint, Qt
+from PySide6.QtWidgets import QMenu, QScrollBar, QSplitter, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.forms import column_of, row_of
+from seisdesk.gui.saving import ask_to_save_picture
+from seisdesk.gui.seismogram import marks
+from seisdesk.gui.seismogram.arrangement import Arrangement
+from seisdesk.gui.seismogram.canvas import Canvas
+from seisdesk.gui.seismogram.close_up import CloseUp
+from seisdesk.gui.seismogram.mouse import Mouse
+from seisdesk.gui.seismogram.navigation import Navigation
+from seisdesk.gui.seismogram.overview import Overview
+from seisdesk.gui.seismogram.pick_commands import PickCommands
+from seisdesk.gui.seismogram.toolbar import StationBar, ViewBar
+from seisdesk.gui.seismogram.view_commands import add_view_commands
+
+
+class SeismogramPanel(QWidget):
+    def __init__(self, controller: Controller, commands: Commands) -> None:
+        super().__init__()
+        self._commands = commands
+        self.arrangement = arrangement = Arrangement(controller)
+        self.overview, self.close_up = Overview(controller, arrangement), CloseUp(controller, arrangement)
+        self.navigation = navigation = Navigation(controller, arrangement, self.overview, self.close_up)
+        self.picks = PickCommands(self, controller, commands, arrangement, navigation)
+        groups = add_view_commands(self, controller, commands, arrangement, navigation)
+        self.view_bar, self.station_bar = (
+            ViewBar(commands, groups, arrangement, navigation, self.picks),
+            StationBar(controller),
+        )
+
+        self.overview.layers.insert(0, lambda painter, canvas: marks.paint_selection(painter, canvas, self.close_up))
+        self._mice = {canvas: Mouse(canvas) for canvas in (self.overview, self.close_up)}
+        for canvas, mouse in self._mice.items():
+            canvas.layers += [marks.paint_predictions, marks.paint_picks, marks.paint_cursor]
+            mouse.pick_requested.connect(self.picks.pick)
+            canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
+            canvas.customContextMenuRequested.connect(lambda point, canvas=canvas: self._show_menu(canvas, point))
+            commands.add(
+                f"File/Export/Picture of the {canvas.name.title()}…",
+                lambda canvas=canvas: ask_to_save_picture(canvas, canvas.name),
+            )  # type: ignore[misc]
+        self._mice[self.overview].pointed_out.connect(navigation.point_out)
+
+        self._scroll_bar = QScrollBar(Qt.Orientation.Vertical)
+        self._scroll_bar.valueChanged.connect(self.overview.scroll_to)
+        self.overview.scrolled.connect(self._follow_scroll)
+        upper, self.lower = QWidget(), QWidget()
+        upper.setLayout(row := row_of(self.overview, self._scroll_bar, margin=0))
+        row.setSpacing(0)
+        column_of(self.lower, self.station_bar, self.close_up, growing=[self.close_up])
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        for part in upper, self.lower:
+            splitter.addWidget(part)
+        splitter.setSizes([6000, 4000])
+        column_of(self, self.view_bar, splitter, growing=[splitter])
+        commands.add_toggle("Traces/Close-up", self.lower.setVisible, on=True)
+        self.setFocusProxy(self.overview)
+
+    def _follow_scroll(self) -> None:
+        bar, hidden = self._scroll_bar, len(self.arrangement.order) - self.overview.shown_rows
+        bar.blockSignals(True)
+        bar.setRange(0, max(hidden, 0))
+        bar.setPageStep(self.overview.shown_rows)
+        bar.setValue(round(self.overview.first_row))
+        bar.blockSignals(False)
+        bar.setVisible(hidden > 0)
+
+    def _show_menu(self, canvas: Canvas, point: QPoint) -> None:
+        menu = QMenu(self)
+        menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        for name in "Pick/Pick P", "Pick/Pick S", "Pick/Exclude or Include", "Pick/Delete Pick", "Traces/Reset View":
+            menu.addAction(self._commands[name])
+        menu.addAction("Export Plot…", lambda: ask_to_save_picture(canvas, canvas.name))
+        menu.popup(canvas.mapToGlobal(point))

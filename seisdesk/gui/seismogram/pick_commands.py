@@ -1,0 +1,123 @@
+"""The Pick menu."""
+
+from dataclasses import replace
+
+from PySide6.QtWidgets import QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.seismogram.arrangement import Arrangement, Cursor
+from seisdesk.gui.seismogram.navigation import Navigation
+from seisdesk.gui.theme import LATER_PHASES
+from seisdesk.model.pick import Pick
+from seisdesk.model.times import to_ns
+
+UNCERTAINTIES_S = (0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1.0)
+_CURSOR_STEPS = 60  # across the close-up
+
+
+class PickCommands:
+    def __init__(
+        self,
+        panel: QWidget,
+        controller: Controller,
+        commands: Commands,
+        arrangement: Arrangement,
+        navigation: Navigation,
+    ) -> None:
+        self._controller, self._state, self._picking = controller, controller.state, controller.picking
+        self._arrangement, self._navigation = arrangement, navigation
+        add = commands.add
+        add("Pick/Pick P", lambda: self.pick("P"), "P")
+        add("Pick/Pick S", lambda: self.pick("S"), "S")
+        add("Pick/Pick the Chosen Phase", self.pick, "Space")
+        phases = [("P", "F1"), ("S", "F2"), *((phase, str(number)) for number, phase in enumerate(LATER_PHASES, 1))]
+        self._phase_group = commands.add_choice("Pick/Choose Phase", phases, self.choose_phase, "P")
+        commands.separate("Pick")
+        add("Pick/Earlier by a Sample", lambda: self._nudge(-1), "Left", within=panel)
+        add("Pick/Later by a Sample", lambda: self._nudge(1), "Right", within=panel)
+        add("Pick/Polarity Up", lambda: self._set_polarity("up"), "Up", within=panel)
+        add("Pick/Polarity Down", lambda: self._set_polarity("down"), "Down", within=panel)
+        for number, seconds in enumerate(UNCERTAINTIES_S, 1):
+            add(
+                f"Pick/Uncertainty/± {seconds:g} s",
+                lambda seconds=seconds: self._set_uncertainty(seconds),
+                f"Shift+{number}",
+            )  # type: ignore[misc]
+        add("Pick/Uncertainty/Default", lambda: self._set_uncertainty(None), "Shift+0")
+        add("Pick/Exclude or Include", lambda: (pick := self.selected()) and self._picking.toggle_excluded(pick), "X")
+        add("Pick/Delete Pick", lambda: (pick := self.selected()) and self._picking.delete(pick), "Delete", "Backspace")
+        commands.separate("Pick")
+        add("Pick/Go To/Next Station", lambda: navigation.step_station(1), "Tab", within=panel)
+        add(
+            "Pick/Go To/Previous Station",
+            lambda: navigation.step_station(-1),
+            "Shift+Tab",
+            "Shift+Backtab",
+            within=panel,
+        )
+        add("Pick/Go To/Next Phase", lambda: navigation.step_mark(1), "]")
+        add("Pick/Go To/Previous Phase", lambda: navigation.step_mark(-1), "[")
+        for title, direction, key in ("Later", 1, "Shift+Right"), ("Earlier", -1, "Shift+Left"):
+            add(
+                f"Pick/Go To/Cursor {title}",
+                lambda d=direction: navigation.step_cursor(d * navigation.close_up.time.length_s / _CURSOR_STEPS),
+                key,
+                within=panel,
+            )  # type: ignore[misc]
+
+    def selected(self) -> Pick | None:
+        if not self._state.pick:
+            self._state.said.emit("Select a pick first: click it, or step to it with [ and ].")
+        return self._state.pick
+
+    def choose_phase(self, phase: str) -> None:
+        if phase := phase.strip():
+            self._arrangement.phase = phase
+            self._controller.locating.predict_phase(phase, True)
+            for action in self._phase_group.actions():
+                action.setChecked(action.text() == phase)
+            self._arrangement.phase_changed.emit()
+
+    def pick(self, phase: str = "") -> None:
+        if not (cursor := self._arrangement.cursor):
+            self._state.said.emit("Point at a trace, or press Tab, before picking.")
+            return
+        channel = cursor.channel
+        pick = Pick(
+            cursor.station.code,
+            phase or self._arrangement.phase,
+            cursor.time_ns // 1000 * 1000,
+            network=cursor.station.network,
+        )
+        self._picking.place(
+            replace(pick, network=channel.network or pick.network, location=channel.location, channel=channel.channel)
+            if channel
+            else pick
+        )
+
+    def _sample_s(self) -> float:
+        recording = self._controller.records.close_up.raw(self._state.station)
+        rates = [trace.rate_hz for channel in recording.channels for trace in channel.traces] if recording else []
+        return 1 / max(rates, default=100.0)
+
+    def _nudge(self, samples: int) -> None:
+        """With no pick selected, the cursor moves."""
+        if pick := self._state.pick:
+            moved = replace(pick, time_ns=pick.time_ns + to_ns(samples * self._sample_s()))
+            self._picking.update(moved, "Move")
+            self._arrangement.move_cursor(Cursor(self._state.station_of(pick), moved.time_ns))
+            self._navigation.close_up.reveal(moved.time_ns)
+        else:
+            self._navigation.step_cursor(samples * self._sample_s())
+
+    def _set_polarity(self, polarity: str) -> None:
+        """The same key again clears it."""
+        if pick := self.selected():
+            self._picking.update(
+                replace(pick, polarity="" if pick.polarity == polarity else polarity), "Set the polarity of"
+            )
+
+    def _set_uncertainty(self, seconds: float | None) -> None:
+        if pick := self.selected():
+            self._picking.update(pick.with_uncertainty(seconds, seconds), "Set the uncertainty of")

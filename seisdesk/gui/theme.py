@@ -1,0 +1,115 @@
+"""Light and dark colours. The accents are Okabe and Ito's, which colour-blind readers can tell apart."""
+
+import zlib
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
+from PySide6.QtWidgets import QApplication
+
+THEMES = ("system", "light", "dark")
+
+
+@dataclass(frozen=True)
+class Colours:
+    window: str
+    paper: str
+    stripe: str
+    ink: str
+    faint: str
+    grid: str
+    land: str
+    sea: str
+    shore: str
+    accent: str
+    region: str
+    warning: str
+    p: str
+    s: str
+    later: tuple[str, ...]
+
+
+_LIGHT = Colours(
+    window="#eef0f2",
+    paper="#ffffff",
+    stripe="#f5f7f9",
+    ink="#1c2127",
+    faint="#68717b",
+    grid="#d5dae0",
+    land="#f6f3ea",
+    sea="#d8e8f3",
+    shore="#8ba3b5",
+    accent="#1f6fb2",
+    region="#7b3294",
+    warning="#a85400",
+    p="#d55e00",
+    s="#0072b2",
+    later=("#009e73", "#b0579a", "#b07d00", "#3a9bd0", "#7a6a1f", "#6a51a3", "#8c564b"),
+)
+_DARK = Colours(
+    window="#2a2e33",
+    paper="#191c20",
+    stripe="#20242a",
+    ink="#e3e7eb",
+    faint="#98a2ad",
+    grid="#3a4048",
+    land="#2b2d2a",
+    sea="#15222e",
+    shore="#526b7e",
+    accent="#3d8fd6",
+    region="#cf9be8",
+    warning="#f0b050",
+    p="#ff8c3a",
+    s="#56b4e9",
+    later=("#2ec99b", "#e294c2", "#e6b800", "#a5d8f3", "#c9c06a", "#a795e0", "#d0998c"),
+)
+LATER_PHASES = ("SxS", "SP", "PxP", "SxP", "PmP", "SmS", "Pn", "Sn", "Pg")
+_current = _LIGHT
+
+
+def colours() -> Colours:
+    return _current
+
+
+def apply_theme(choice: str) -> None:
+    """Widgets hear of it as a change of palette."""
+    global _current
+    system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
+    _current = c = _DARK if choice == "dark" or (choice == "system" and system_is_dark) else _LIGHT
+    palette, role = QPalette(QColor(c.window), QColor(c.window)), QPalette.ColorRole
+    for colour, roles in (
+        (c.paper, (role.Base, role.ToolTipBase)),
+        (c.stripe, (role.AlternateBase,)),
+        (c.ink, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText)),
+        (c.faint, (role.PlaceholderText,)),
+        (c.accent, (role.Highlight, role.Link, role.Accent)),
+        ("#ffffff", (role.HighlightedText,)),
+    ):
+        for each in roles:
+            palette.setColor(each, QColor(colour))
+    for each in role.Text, role.WindowText, role.ButtonText:
+        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(c.faint, 170))
+    QApplication.setPalette(palette)
+
+
+def phase_colour(phase: str) -> str:
+    if phase in ("P", "S"):
+        return _current.p if phase == "P" else _current.s
+    number = LATER_PHASES.index(phase) if phase in LATER_PHASES else zlib.crc32(phase.encode())
+    return _current.later[number % len(_current.later)]
+
+
+def residual_colour(share: float) -> QColor:
+    """Blue at -1 (early), white at 0, red at 1 (late)."""
+    end, weight = QColor("#b2182b" if share > 0 else "#2166ac"), min(abs(share), 1.0)
+    return QColor(*(round(247 + weight * (part - 247)) for part in (end.red(), end.green(), end.blue())))
+
+
+def tint(colour: str, alpha: int) -> QColor:
+    tinted = QColor(colour)
+    tinted.setAlpha(alpha)
+    return tinted
+
+
+def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
+    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)

@@ -1,0 +1,120 @@
+"""The main window."""
+
+import traceback
+from pathlib import Path
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence
+from PySide6.QtWidgets import QMainWindow, QTabBar
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.exports import RESOURCES
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.file_menu import add_file_commands
+from seisdesk.gui.keys_dialog import KeysDialog
+from seisdesk.gui.saving import show_error
+from seisdesk.gui.seismogram.panel import SeismogramPanel
+from seisdesk.gui.status_bar import StatusBar
+from seisdesk.gui.theme import THEMES, apply_theme
+from seisdesk.gui.workspaces import WORKSPACES, Workspaces
+from seisdesk.model.errors import InputError
+
+
+class MainWindow(QMainWindow):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self.controller, self._preferences = controller, controller.preferences
+        apply_theme(self._theme)
+        QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
+        self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
+        self.setAcceptDrops(True)
+        self.commands = commands = Commands(self, self._preferences)
+        add_file_commands(self, controller, commands)
+        commands.add("Edit/Undo", controller.state.undo, QKeySequence.StandardKey.Undo)
+        commands.add("Edit/Redo", controller.state.redo, QKeySequence.StandardKey.Redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        commands.add("Help/Keys…", self._show_keys, "?")
+        self._add_workspace_tabs()
+        self.seismograms = SeismogramPanel(controller, commands)
+        self.setCentralWidget(self.seismograms)
+        self.workspaces = Workspaces(self, controller, commands)
+        commands.add("View/Reset Layout", self.workspaces.reset)
+        commands.add_choice("View/Theme", [(name.title(), "") for name in THEMES], self._set_theme, self._theme.title())
+        self.setStatusBar(StatusBar(controller))
+        if not self.restoreGeometry(QByteArray.fromBase64(self._preferences.get("geometry", "").encode())):
+            self.resize(
+                self.screen()
+                .availableSize()
+                .boundedTo(self.size().scaled(1600, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
+            )
+        name = self._preferences.get("workspace")
+        self._enter(name if name in WORKSPACES else "Pick")
+
+        controller.state.history_changed.connect(self._show_history)
+        controller.state.failed.connect(self.show_failure)
+        controller.files.renamed.connect(self._show_title)
+        self._show_history()
+        self._show_title()
+
+    def _add_workspace_tabs(self) -> None:
+        self._tabs = QTabBar(drawBase=False, documentMode=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        for number, name in enumerate(WORKSPACES, 1):
+            self._tabs.addTab(name)
+            self.commands.add(f"View/{name} Workspace", lambda name=name: self._enter(name), f"Ctrl+{number}")  # type: ignore[misc]
+        self.commands.separate("View")
+        self._tabs.tabBarClicked.connect(lambda index: index >= 0 and self._enter(self._tabs.tabText(index)))
+        self.menuBar().setCornerWidget(self._tabs)
+
+    def _enter(self, name: str) -> None:
+        self._tabs.setCurrentIndex(list(WORKSPACES).index(name))
+        self.workspaces.enter(name)
+        self.seismograms.setFocus()
+
+    @property
+    def _theme(self) -> str:
+        return str(self._preferences.get("theme", "system"))
+
+    def _set_theme(self, title: str) -> None:
+        self._preferences.set("theme", title.lower())
+        self._follow_system_theme()
+
+    def _follow_system_theme(self) -> None:
+        apply_theme(self._theme)
+
+    def _show_keys(self) -> None:
+        dialog = KeysDialog(self, self.commands)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()
+
+    def _show_history(self) -> None:
+        state = self.controller.state
+        for verb, stack in ("Undo", state.undo_stack), ("Redo", state.redo_stack):
+            self.commands[f"Edit/{verb}"].setEnabled(bool(stack))
+            self.commands[f"Edit/{verb}"].setText(f"{verb}: {stack[-1].label.replace('&', '&&')}" if stack else verb)
+
+    def _show_title(self) -> None:
+        self.setWindowTitle(" – ".join(filter(None, [self.controller.files.title, "seisdesk"])))
+
+    def show_failure(self, error: BaseException) -> None:
+        if isinstance(error, InputError):
+            show_error(self, str(error) if error.path else error.cause[0].upper() + error.cause[1:])
+        else:
+            traceback.print_exception(error)
+            show_error(
+                self, f"Something went wrong in seisdesk; your edits are saved.\n\n{type(error).__name__}: {error}"
+            )
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if any(url.isLocalFile() for url in event.mimeData().urls()):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        """Dropped files join the project, unless that is the example."""
+        files = self.controller.files
+        paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
+        (files.add if files.sources else files.open)(paths)
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self.workspaces.remember()
+        self._preferences.set("geometry", self.saveGeometry().toBase64().toStdString())
+        self.controller.close()
+        super().closeEvent(event)

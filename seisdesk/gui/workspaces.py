@@ -1,0 +1,137 @@
+"""Which docks there are, and how each workspace arranges them."""
+
+from collections.abc import Callable
+from itertools import pairwise
+from typing import NamedTuple
+
+from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.docks.arrivals import ArrivalTable
+from seisdesk.gui.docks.events import EventList
+from seisdesk.gui.docks.hypocentre import Hypocentre
+from seisdesk.gui.docks.locator import locator_form
+from seisdesk.gui.docks.model_editor import ModelEditor
+from seisdesk.gui.docks.origins import OriginHistory
+from seisdesk.gui.docks.residuals import residual_plots
+from seisdesk.gui.map.view import MapView
+
+DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
+    "Events": EventList,
+    "Map": MapView,
+    "Hypocentre": Hypocentre,
+    "Arrivals": ArrivalTable,
+    "Residuals": residual_plots,
+    "Model": ModelEditor,
+    "Locator": locator_form,
+    "Origins": OriginHistory,
+}
+
+
+class DockColumn(NamedTuple):
+    """Its share of the width, and each slot's share of the height with the docks that are tabs there."""
+
+    on_left: bool
+    width: float
+    slots: tuple[tuple[float, str], ...]
+
+
+class Workspace(NamedTuple):
+    shows_seismograms: bool
+    columns: tuple[DockColumn, ...]
+
+
+WORKSPACES = {
+    "Pick": Workspace(
+        True,
+        (
+            DockColumn(True, 0.2, ((0.5, "Events"), (0.5, "Map"))),
+            DockColumn(False, 0.26, ((0.58, "Hypocentre"), (0.42, "Arrivals Residuals Model Locator"))),
+        ),
+    ),
+    "Relocate": Workspace(
+        False,
+        (
+            DockColumn(True, 0.29, ((0.65, "Map"), (0.35, "Events"))),
+            DockColumn(True, 0.27, ((0.68, "Hypocentre"), (0.32, "Origins"))),
+            DockColumn(False, 0.24, ((0.5, "Residuals"), (0.5, "Arrivals"))),
+            DockColumn(False, 0.2, ((0.68, "Model"), (0.32, "Locator"))),
+        ),
+    ),
+}
+
+
+class Workspaces:
+    def __init__(self, window: QMainWindow, controller: Controller, commands: Commands) -> None:
+        self._window, self._preferences = window, controller.preferences
+        self.current = ""
+        self.docks: dict[str, QDockWidget] = {}
+        option = QMainWindow.DockOption
+        window.setDockOptions(option.AllowNestedDocks | option.AllowTabbedDocks)
+        window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        for title, make in DOCKS.items():
+            dock = self.docks[title] = QDockWidget(title, window, objectName=title)
+            dock.setWidget(make(controller, commands))
+            window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
+            dock.hide()
+            commands.add(f"View/Show Dock/{title}", lambda title=title: self.reveal(title))  # type: ignore[misc]
+
+    def reveal(self, title: str) -> None:
+        """A dock that the workspace lacks becomes a tab of its last slot."""
+        dock = self.docks[title]
+        if dock.isHidden() and not dock.isFloating():
+            neighbours = [self.docks[name] for name in WORKSPACES[self.current].columns[-1].slots[-1][1].split()]
+            listed = any(
+                title in names.split() for column in WORKSPACES[self.current].columns for _, names in column.slots
+            )
+            if not listed and (neighbour := next((other for other in neighbours if not other.isHidden()), None)):
+                self._window.tabifyDockWidget(neighbour, dock)
+        dock.show()
+        dock.raise_()
+
+    def remember(self) -> None:
+        if self.current:
+            self._preferences.set(
+                f"layouts/{self.current}", self._window.saveState(len(DOCKS)).toBase64().toStdString()
+            )
+            self._preferences.set("workspace", self.current)
+
+    def enter(self, name: str) -> None:
+        self.remember()
+        self.current = name
+        self._window.centralWidget().setVisible(WORKSPACES[name].shows_seismograms)
+        layout = QByteArray.fromBase64(self._preferences.get(f"layouts/{name}", "").encode())
+        if not self._window.restoreState(layout, len(DOCKS)):
+            self.reset()
+
+    def reset(self) -> None:
+        window, columns = self._window, WORKSPACES[self.current].columns
+        for dock in self.docks.values():
+            dock.setFloating(False)
+            window.removeDockWidget(dock)
+        slots = [[[self.docks[name] for name in names.split()] for _, names in column.slots] for column in columns]
+        for column, own in zip(columns, slots, strict=True):
+            side = Qt.DockWidgetArea.LeftDockWidgetArea if column.on_left else Qt.DockWidgetArea.RightDockWidgetArea
+            window.addDockWidget(side, own[0][0], Qt.Orientation.Horizontal)
+            own[0][0].show()
+        for own in slots:
+            for upper, lower in pairwise(own):
+                window.splitDockWidget(upper[0], lower[0], Qt.Orientation.Vertical)
+                lower[0].show()
+            for first, *others in own:
+                for other in others:
+                    window.tabifyDockWidget(first, other)
+                    other.show()
+                first.raise_()
+        for dock in self.docks.values():
+            if window.dockWidgetArea(dock) == Qt.DockWidgetArea.NoDockWidgetArea:
+                window.addDockWidget(Qt.DockWidgetArea.BottomDockWidgetArea, dock)
+                dock.hide()
+        window.resizeDocks(
+            [own[0][0] for own in slots], [int(c.width * window.width()) for c in columns], Qt.Orientation.Horizontal
+        )
+        for column, own in zip(columns, slots, strict=True):
+            heights = [int(share * window.height()) for share, _ in column.slots]
+            window.resizeDocks([slot[0] for slot in own], heights, Qt.Orientation.Vertical)
