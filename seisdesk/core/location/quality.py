@@ -45,7 +45,7 @@ def describe_picks(work: Work, sheets: Sheets, point: Point, observations: Recor
         observation.weight = pick.good if i < state.count else observation.use == ORIGIN_TIME
         if i < state.count:
             observation.use = USED if pick.good >= 0.5 else BLUNDER
-        if pick.distance > TABLE_RANGE_KM or not arrives_at(sheets, pick, row, pick.distance):
+        if pick.distance > TABLE_RANGE_KM or not arrives_at(sheets, pick, row, pick.distance, point.depth):
             observation.residual = observation.takeoff = math.nan
             if i < state.count:
                 observation.use, observation.weight = TOO_FAR if pick.distance > TABLE_RANGE_KM else NO_RAY, 0.0

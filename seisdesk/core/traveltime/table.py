@@ -175,10 +175,11 @@ def interpolate(
 
 
 @inlined
-def arrives_at(sheets: Sheets, lookup: Record, row: int, distance_km: float) -> bool:
-    """Whether the phase exists above and below the source, at the next column out."""
+def arrives_at(sheets: Sheets, lookup: Record, row: int, distance_km: float, depth_km: float) -> bool:
+    """Whether the phase exists on the source's row, or on the two around it, at the next column out."""
     column = find_column(sheets.arrives.shape[2], distance_km) + 1
-    return sheets.arrives[lookup.upper, row, column] and sheets.arrives[lookup.upper, row + 1, column]
+    below = row + (depth_km > sheets.depth_km[row])
+    return sheets.arrives[lookup.upper, row, column] and sheets.arrives[lookup.upper, below, column]
 
 
 @kernel
@@ -186,5 +187,5 @@ def look_up_times(sheets: Sheets, lookups: Records, distances_km: Floats, depth_
     """NaN where the phase does not arrive."""
     row = find_row(sheets.depth_km, depth_km)
     for i in range(len(lookups)):
-        arrives = distances_km[i] <= TABLE_RANGE_KM and arrives_at(sheets, lookups[i], row, distances_km[i])
+        arrives = distances_km[i] <= TABLE_RANGE_KM and arrives_at(sheets, lookups[i], row, distances_km[i], depth_km)
         times_s[i] = interpolate(sheets, lookups[i], row, distances_km[i], depth_km)[0] if arrives else math.nan
