@@ -190,7 +190,8 @@ def _set_errors(work: Work, sheets: Sheets, point: Point, cost: float, outcome: 
     for i in range(3):
         for j in range(3):
             outcome.covariance[i, j] = state.inflation * work.covariance[i, j]
-    outcome.time_error = math.sqrt(state.inflation * work.covariance[TIME, TIME])
+    if not state.fixed_time:  # a fixed time keeps its own error, as the picks never got to improve it
+        outcome.time_error = math.sqrt(state.inflation * work.covariance[TIME, TIME])
     outcome.scale_error = math.sqrt(state.inflation * work.covariance[SCALE, SCALE]) if state.solve_scale else 0.0
 
 
