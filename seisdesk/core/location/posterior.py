@@ -17,6 +17,8 @@ from seisdesk.core.traveltime.table import Sheets
 from seisdesk.model.arrays import Floats
 
 _SPACING = 0.55  # in standard errors
+_COARSEST = 1.1  # the spacing, in local standard errors, past which cells start to miss a ridge
+_PROBES = 16
 _LOG_CUTOFF = 8.0
 _CRUST_KM = 50.0
 _MOST_INDEX = 1 << 19
@@ -184,12 +186,46 @@ def _width_in_cells(work: Work, axis: int, weighted: bool) -> float:
 
 
 @subkernel
+def _local_spacing(work: Work, sheets: Sheets, centre: Point, axis: int) -> float:
+    """A step's length in local standard errors, from the log density's curvature at some typical cells.
+
+    A ridge that bends away from the lattice can be many cells wide as a whole, yet thinner than one.
+    """
+    state, total, due = work.state[0], 0.0, 0.5
+    step = state.lattice[axis]
+    for c in range(state.cells):
+        cell = work.cells[c]
+        due += _PROBES * cell.weight
+        if due >= 1:
+            probes, due = due // 1, due % 1
+            for side, factor in ((-0.5, -4.0), (0.0, 8.0), (0.5, -4.0)):
+                east, north = cell.east + side * step[EAST], cell.north + side * step[NORTH]
+                point = Point(east, north, cell.depth + side * step[DEPTH], centre.time, centre.scale)
+                total += probes * factor * _log_density(work, sheets, point)
+    return math.sqrt(max(total / _PROBES, 0.0))
+
+
+@subkernel
+def _resolve_ridges(work: Work, sheets: Sheets, centre: Point, axes: int) -> bool:
+    """Shorten the steps that are too coarse, as far as half the cells allow. Returns whether any was."""
+    state, changed = work.state[0], False
+    room = MOST_CELLS / (2 * state.cells)
+    for axis in range(axes - 1, -1, -1):
+        spacing = _local_spacing(work, sheets, centre, axis)
+        if spacing > _COARSEST and room > 1.3:
+            finer = min(spacing / _SPACING, room)
+            add_scaled(state.lattice[axis], 1 / finer - 1, state.lattice[axis], 3)
+            room, changed = room / finer, True
+    return changed
+
+
+@subkernel
 def sample_posterior(work: Work, sheets: Sheets, centre: Point, covariance: Floats) -> None:
     """Fill `work.cells` around `centre`, the frame's centre. The steps change until they suit the density."""
     state = work.state[0]
     _set_posterior_weights(work)
     _set_lattice(work, covariance)
-    axes, widened = 2 if state.fixed_depth else 3, 0
+    axes, widened, resolved = 2 if state.fixed_depth else 3, 0, False
     for passes_left in range(15, -1, -1):
         _flood(work, sheets, centre)
         if passes_left == 0:
@@ -209,4 +245,6 @@ def sample_posterior(work: Work, sheets: Sheets, centre: Point, covariance: Floa
                 add_scaled(state.lattice[axis], max(width * _SPACING, 0.25) - 1, state.lattice[axis], 3)
                 suits = False
         if suits:
-            return
+            if resolved or not _resolve_ridges(work, sheets, centre, axes):
+                return
+            resolved = True
