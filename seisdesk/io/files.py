@@ -18,7 +18,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
-_CODE_PAGES = ["cp1252", "cp932", "euc_jp", "gb18030", "cp1251", "cp1253", "cp1250", "cp1254", "cp949", "big5"]
+_CODE_PAGES = ["cp1252", "cp932", "euc_jp", "gb18030", "cp1251", "cp1253", "cp1250", "cp1254", "euc_kr", "big5"]
 
 
 def read_bytes(path: Path, size: int = -1) -> bytes:
@@ -49,7 +49,8 @@ def read_utf8(path: Path, notes: list[str]) -> bytes:
     encoding = marked_encoding(data)
     if encoding or not data.isascii():
         try:
-            data = data.decode(encoding or "utf-8").encode()
+            # Files joined end to end keep their byte-order marks.
+            data = data.decode(encoding or "utf-8").replace("\ufeff", "").encode()
         except UnicodeDecodeError as error:
             if encoding:
                 raise InputError(f"it is marked as {encoding} but is not; it may be cut short", path) from error

@@ -40,18 +40,22 @@ class Layout:
         return [name for name in self.required if name not in header.names]
 
     def find_header(self, head: bytes) -> Header | None:
-        """The first line that names every required column, or else the one that names most."""
+        """The line that names most required columns. A title or a comment may name them too, so the plainest wins."""
         text = head[:HEAD_BYTES].decode(marked_encoding(head) or "utf-8", "replace")
-        best, fewest = None, len(self.required)
+        best, least = None, (len(self.required), False, False, 0)
         for number, line in enumerate(re.split(r"\r*\n|\r", text)[:_MOST_TITLE_LINES], 1):
             for delimiter in _DELIMITERS if "\0" not in line else ():
                 titles = (
                     line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))
                 )
                 header = Header(number, delimiter, titles, [self._by_title.get(_plain(title)) for title in titles])
-                if len(self.missing(header)) < fewest:
-                    best, fewest = header, len(self.missing(header))
-            if fewest == 0:
+                unknown = sum(
+                    bool(title.strip()) and not name for title, name in zip(titles, header.names, strict=True)
+                )
+                faults = len(self.missing(header)), line.startswith("#"), delimiter == SPACES, unknown
+                if faults < least:
+                    best, least = header, faults
+            if not any(least[:3]):
                 break
         return best
 

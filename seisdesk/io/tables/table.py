@@ -4,7 +4,7 @@ import csv
 import io
 import re
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import NoReturn
 
@@ -12,8 +12,10 @@ import numpy as np
 import polars as pl
 
 from seisdesk.io.files import read_utf8
+from seisdesk.io.tables.digits import plain_digits
 from seisdesk.io.tables.header import SPACES, Header, Layout
 from seisdesk.io.tables.timestamps import TimeError, parse_times
+from seisdesk.io.tables.writing import GUARDED
 from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import InputError
 
@@ -32,6 +34,8 @@ class Table:
         for _ in range(header.line - 1):
             start = data.index(b"\n", start) + 1
         self._body = data[start:].lstrip(b"#")
+        if b"\0" in self._body:  # the padding of fixed-width exports
+            self._body = re.sub(rb"\0{1,64}(?=[,;|\s]|$)", b"", self._body)
         if header.delimiter == SPACES:
             self._delimiter = "\t"
             self._body = re.sub(
@@ -49,14 +53,27 @@ class Table:
 
     def _parse(self) -> pl.DataFrame:
         names = [name or f"unused {place}" for place, name in enumerate(self._header.names)]
-        try:
-            cells = pl.read_csv(self._body, separator=self._delimiter, infer_schema=False, comment_prefix=_COMMENT)
-            cells.columns = names
-        except pl.exceptions.PolarsError:
+        cells = None
+        # The fast parser would keep, as text, quotation marks that follow a space.
+        if not (b'"' in self._body and re.search(re.escape(self._delimiter.encode()) + b' +"', self._body)):
+            with suppress(pl.exceptions.PolarsError):
+                found = pl.read_csv(self._body, separator=self._delimiter, infer_schema=False, comment_prefix=_COMMENT)
+                found.columns = names
+                cells = found
+        if cells is None:
             rows = [[*row, *[""] * len(names)][: len(names)] for _, row in self._rows()]
             cells = pl.DataFrame(rows, schema=dict.fromkeys(names, pl.String), orient="row")
         cells = cells.select(pl.all().str.strip_chars().fill_null(""))
-        return cells.filter(pl.any_horizontal(pl.all() != ""))
+        first, *others = (pl.nth(place) for place in range(len(names)))
+        remark = ((first == "") | first.str.starts_with("#")) & pl.all_horizontal(other == "" for other in others)
+        header = pl.all_horizontal(pl.nth(place) == title.strip() for place, title in enumerate(self._header.titles))
+        return cells.filter(~(remark | header))
+
+    def _holds_values(self, row: list[str]) -> bool:
+        """Not blank, a remark or the header again. It must agree with `_parse`, or line numbers slip."""
+        cells, titles = [cell.strip() for cell in row], [title.strip() for title in self._header.titles]
+        remark = not any(cells[1:]) and "".join(cells)[:1] in ("", "#")
+        return not remark and (cells + [""] * len(titles))[: len(titles)] != titles
 
     def _rows(self) -> Iterator[tuple[int, list[str]]]:
         """The slow and exact reading, which knows line numbers."""
@@ -67,7 +84,7 @@ class Table:
             for row in reader:
                 if any(cell.strip() for cell in row[width:]):
                     raise InputError(f"{len(row)} values, but the header names {width} columns", self.path, line)
-                if line > self._header.line and any(cell.strip() for cell in row):
+                if line > self._header.line and self._holds_values(row):
                     yield line, row
                 line = self._header.line + reader.line_num
         except csv.Error as error:
@@ -104,7 +121,7 @@ class Table:
         if required:
             self.refuse(cells == "", name, "")
         if cells.str.starts_with("'").any():  # the guard that keeps a spreadsheet from running it
-            cells = cells.str.replace(r"^'([=+\-@])", "$1")
+            cells = cells.str.replace(f"^'({GUARDED})", "$1")
         return cells
 
     def numbers(self, name: str, default: float | None = None) -> Floats:
@@ -112,7 +129,8 @@ class Table:
         cells = self.text(name, required=default is None)
         values = cells.cast(pl.Float64, strict=False)
         if values.null_count():
-            values = cells.str.replace("\N{MINUS SIGN}", "-").str.replace(",", ".").cast(pl.Float64, strict=False)
+            cells = plain_digits(cells)
+            values = cells.str.replace(",", ".").cast(pl.Float64, strict=False)
         if (bad := ~values.is_finite().fill_null(False)).any():
             self.refuse(
                 bad if default is None else bad & ~cells.str.to_lowercase().is_in(_NO_VALUE), name, "is not a number"

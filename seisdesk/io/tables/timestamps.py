@@ -2,6 +2,7 @@
 
 import polars as pl
 
+from seisdesk.io.tables.digits import plain_digits
 from seisdesk.model.times import EARLIEST_NS, LATEST_NS, SECOND_NS
 
 _ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
@@ -12,7 +13,7 @@ _SPELLING = (
     r"^(?:(?<a>\d{1,4}|[a-z]{3,9})[-/. ]+(?<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?<c>\d{1,4})|(?<packed>\d{8}))"
     r"(?:[t_, ]+(?:(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d{1,3}))?|(?<clock>\d{6}))(?:[.,](?<fraction>\d*))?)?"
     r" *(?<half>am|pm)? *(?:z|utc|gmt)? *(?:(?<sign>[+-])(?<zone_hours>\d\d?):?(?<zone_minutes>\d\d)?)?$"
-)
+).replace(r"\d", "[0-9]")  # the digits of other scripts would match, and then not convert
 _FIRST_YEAR, _LAST_YEAR = 1678, 2261
 
 
@@ -28,7 +29,8 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
         times = cells.str.to_datetime(_ISO, time_unit="ns", strict=False, cache=False)
         if not times.null_count():
             return times.cast(pl.Int64)
-    parts = cells.str.to_lowercase().str.replace_all(r"\s", " ").str.extract_groups(_SPELLING).struct.unnest()
+    plain = plain_digits(cells).str.to_lowercase().str.replace_all(r"\s", " ")
+    parts = plain.str.extract_groups(_SPELLING).struct.unnest()
     given = cells != ""
 
     def refuse(bad: pl.Series, cause: str) -> None:
@@ -56,7 +58,7 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
     if exact:
         refuse(~year.is_between(_FIRST_YEAR, _LAST_YEAR), f"is not between the years {_FIRST_YEAR} and {_LAST_YEAR}")
     date = (year * 10000 + month * 100 + day).cast(pl.String).str.zfill(8).str.to_date("%Y%m%d", strict=False)
-    refuse(date.is_null(), "is not a date of the calendar")
+    refuse(date.is_null() | (day > 31) | (month > 12), "is not a date of the calendar")
 
     hour, minute, seconds = number("hour", "clock"), number("minute", "clock", 2), number("second", "clock", 4)
     refuse(seconds.is_null() & (parts["fraction"].is_not_null() | exact), "has no seconds")

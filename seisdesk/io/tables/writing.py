@@ -8,7 +8,8 @@ import polars as pl
 
 from seisdesk.io.files import replacing
 
-_FORMULA = r"^[=+\-@\t\r]"
+# Text that starts like a formula or a comment gets an apostrophe, which reading takes off again.
+GUARDED = r"'*(?:[=+\-@\t\r]|# )"
 _NUMBER = r"^[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?$"
 
 
@@ -19,7 +20,7 @@ def iso_time(column: str) -> pl.Expr:
 
 def write_table(table: pl.DataFrame, target: Path | BinaryIO) -> None:
     text = pl.col(pl.String)
-    risky = text.str.contains(_FORMULA) & ~text.str.contains(_NUMBER)
+    risky = text.str.contains(f"^{GUARDED}") & ~text.str.contains(_NUMBER)
     table = table.with_columns(
         pl.when(risky).then("'" + text).when(text != "").then(text).name.keep(),
         pl.col(pl.Float32, pl.Float64).fill_nan(None),
