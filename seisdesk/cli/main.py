@@ -31,9 +31,9 @@ def main(arguments: Sequence[str]) -> int:
             epilog=f"subcommands (see seisdesk SUBCOMMAND --help):\n{listed}",
             formatter_class=argparse.RawDescriptionHelpFormatter,
         )
-    command = importlib.import_module(f"seisdesk.cli.{name}")
-    command.add_arguments(parser)
     try:
+        command = importlib.import_module(f"seisdesk.cli.{name}")
+        command.add_arguments(parser)
         status = command.execute(parser.parse_args(arguments))
         sys.stdout.flush()
     except SystemExit as stop:
