@@ -1,0 +1,28 @@
+"""Small input files."""
+
+import csv
+
+from seisdesk.model.times import format_time
+
+
+def written(folder, text, name="table.csv", encoding="utf-8"):
+    (folder / name).write_bytes(text.encode(encoding))
+    return folder / name
+
+
+def rows_of(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def input_options(folder, stations, events, model):
+    """Write the three files, and return the command line that names them."""
+    tables = {
+        "stations": ["station,latitude,longitude", *(f"{s.code},{s.latitude},{s.longitude}" for s in stations)],
+        "picks": [
+            "event,station,phase,time",
+            *(f"{e.id},{p.station},{p.phase},{format_time(p.time_ns, 6)}" for e in events for p in e.picks),
+        ],
+        "model": ["depth_km,vp_km_s,vs_km_s", *(f"{x.depth_km},{x.vp_km_s},{x.vs_km_s}" for x in model.layers)],
+    }
+    return [f"--{name}={written(folder, chr(10).join(lines), f'{name}.csv')}" for name, lines in tables.items()]
