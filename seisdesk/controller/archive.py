@@ -31,11 +31,8 @@ class Archive:
     def __init__(self, spans: Iterable[WaveformSpan], inventory: Inventory) -> None:
         self._spans: dict[StationKey, list[WaveformSpan]] = defaultdict(list)
         self._files: dict[Path, dict[ChannelId, float]] = defaultdict(dict)
-        keys: dict[tuple[str, str], StationKey] = {}
         for span in spans:
-            if (name := span.id[:2]) not in keys:
-                keys[name] = inventory.key_of(*name)
-            self._spans[keys[name]].append(span)
+            self._spans[inventory.key_of(span.id.network, span.id.station)].append(span)
             self._files[span.path][span.id] = span.rate_hz
         self._times = {key: np.array([(s.start_ns, s.end_ns) for s in own]).T for key, own in self._spans.items()}
         self.extent: Span | None = None

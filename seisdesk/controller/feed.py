@@ -3,6 +3,7 @@
 import time
 from collections.abc import Callable, Hashable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from typing import Protocol
 
 from PySide6.QtCore import QObject, Signal
@@ -140,7 +141,7 @@ class Feed(QObject):
                 )
                 ready[station] = _Held(order, raw, order.treatment.apply(raw))
             if time.monotonic() > due:
-                job.hand_over(lambda batch=ready: self._keep(batch))  # type: ignore[misc]
+                job.hand_over(partial(self._keep, ready))
                 ready, due = {}, time.monotonic() + 0.25
         return ready
 

@@ -10,6 +10,7 @@ import time
 import uuid
 from collections.abc import Callable, Sequence
 from contextlib import closing
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QLockFile, QObject, Signal
@@ -65,7 +66,7 @@ class Files(QObject):
     def resume(self) -> None:
         """The last project, or else the example."""
         for path, _ in self._preferences.recent_projects()[:1]:
-            self.guarded(lambda path=path: self._open_project(path))  # type: ignore[misc]
+            self.guarded(partial(self._open_project, path))
         if not self._state.project:
             self.open_example()
 

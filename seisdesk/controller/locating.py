@@ -70,6 +70,7 @@ def _prepare(job: Job) -> None:
 
 class Locating(QObject):
     solved = Signal()
+    settled = Signal()  # as solved, but not for previews
     phases_changed = Signal()
 
     def __init__(self, state: State) -> None:
@@ -131,6 +132,7 @@ class Locating(QObject):
         self.live.cancel()
         self.located = self.ghost = self._stored = None
         self.solved.emit()
+        self.settled.emit()
 
     def _request(self, _: object = None) -> None:
         if self._state.is_previewing:
@@ -163,6 +165,8 @@ class Locating(QObject):
             self._record([(located.solution.event.key, origin, located.solution.status)], revision)
             self._locate_outdated()
         self.solved.emit()
+        if not located.is_preview:
+            self.settled.emit()
 
     def _record(self, solutions: list[tuple[int, Origin | None, str]], revision: int) -> bool:
         """False if the project cannot be written. The next edit then says why."""

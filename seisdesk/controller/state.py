@@ -31,6 +31,7 @@ class State(QObject):
     events_changed = Signal()
     current_changed = Signal()
     picks_changed = Signal()
+    picks_stored = Signal()  # as picks_changed, but not for previews
     inputs_changed = Signal()  # the model, the location settings or the stations
     edited = Signal(object)  # with the Step
     selection_changed = Signal()
@@ -104,7 +105,7 @@ class State(QObject):
             self._announce_current()
 
     def _announce_current(self) -> None:
-        for signal in self.current_changed, self.picks_changed, self.selection_changed:
+        for signal in self.current_changed, self.picks_changed, self.picks_stored, self.selection_changed:
             signal.emit()
 
     def select(self, station: StationKey | None, pick_key: int = 0) -> None:
@@ -201,6 +202,7 @@ class State(QObject):
             self._announce_current()
         elif was_previewing or (before and step and before.key in step.event_keys):
             self.picks_changed.emit()
+            self.picks_stored.emit()
         self.history_changed.emit()
         if step:
             self.edited.emit(step)

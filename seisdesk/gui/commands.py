@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QAction, QActionGroup, QKeySequence
@@ -69,10 +70,14 @@ class Commands:
     ) -> QActionGroup:
         """One of several titles, each with its key or ''."""
         group = QActionGroup(self._window)
+
+        def choose(title: str, _: bool) -> None:
+            run(title)
+
         for title, key in options:
             action = self.add_toggle(
-                f"{path}/{title}", lambda _, title=title: run(title), *filter(None, [key]), on=title == chosen
-            )  # type: ignore[misc]
+                f"{path}/{title}", partial(choose, title), *filter(None, [key]), on=title == chosen
+            )
             group.addAction(action)
         return group
 

@@ -4,17 +4,21 @@ import math
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from functools import cache
 
 import numpy as np
 import shiboken6
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QFont, QPainter, QPainterPath, QPolygonF
+from PySide6.QtGui import QFont, QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from seisdesk.gui.theme import colours, pen
+from seisdesk.gui.theme import brush, colours, pen
 from seisdesk.model.arrays import Floats
 
 Align = Qt.AlignmentFlag
+_STAR = np.array(
+    [(0.42 if k % 2 else 1) * np.array([math.sin(k * math.pi / 5), -math.cos(k * math.pi / 5)]) for k in range(10)]
+)
 
 
 @contextmanager
@@ -34,7 +38,7 @@ def polygon(points: Floats) -> QPolygonF:
     shape = QPolygonF()
     if len(points):
         shape.resize(len(points))
-        memory = shiboken6.VoidPtr(shape.data(), 16 * len(points), True)  # type: ignore[attr-defined]
+        memory = shiboken6.VoidPtr(shape.data(), 16 * len(points), True)  # type: ignore[call-arg, arg-type]
         np.frombuffer(memory, np.float64).reshape(-1, 2)[:] = points  # type: ignore[call-overload]
     return shape
 
@@ -53,23 +57,27 @@ def small_font(font: QFont) -> QFont:
 
 
 def draw_star(painter: QPainter, centre: Floats, radius: float, fill: str | None, edge: str) -> None:
-    angles = np.arange(10) * math.pi / 5
-    radii = radius * np.tile([1.0, 0.42], 5)
     painter.setPen(pen(edge))
-    painter.setBrush(QColor(fill) if fill else Qt.BrushStyle.NoBrush)
-    painter.drawPolygon(polygon(centre + np.column_stack([radii * np.sin(angles), -radii * np.cos(angles)])))
+    painter.setBrush(brush(fill) if fill else Qt.BrushStyle.NoBrush)
+    painter.drawPolygon(polygon(centre + radius * _STAR))
+
+
+@cache
+def _text_box(align: Qt.AlignmentFlag) -> tuple[float, float, int]:
+    left = 0 if align & Align.AlignLeft else -2000 if align & Align.AlignRight else -1000
+    top = 0 if align & Align.AlignTop else -100 if align & Align.AlignBottom else -50
+    return left, top, int(align) | int(Qt.TextFlag.TextSingleLine)
 
 
 def draw_text(painter: QPainter, x: float, y: float, text: str, align: Qt.AlignmentFlag = Align.AlignCenter) -> None:
     """`align` says which side of the text touches the point."""
-    left = x if align & Align.AlignLeft else x - 2000 if align & Align.AlignRight else x - 1000
-    top = y if align & Align.AlignTop else y - 100 if align & Align.AlignBottom else y - 50
-    painter.drawText(QRectF(left, top, 2000, 100), align | Qt.TextFlag.TextSingleLine, text)
+    left, top, flags = _text_box(align)
+    painter.drawText(QRectF(x + left, y + top, 2000, 100), flags, text)
 
 
 def draw_hint(painter: QPainter, area: QRectF, text: str) -> None:
     """What an empty panel needs."""
-    painter.setPen(QColor(colours().faint))
+    painter.setPen(pen(colours().faint))
     painter.drawText(area.adjusted(12, 4, -12, -4), Align.AlignCenter | Qt.TextFlag.TextWordWrap, text)
 
 

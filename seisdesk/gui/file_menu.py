@@ -1,6 +1,7 @@
 """The File menu."""
 
 from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import Qt
@@ -26,7 +27,7 @@ def add_file_commands(window: QWidget, controller: Controller, commands: Command
     def list_recent() -> None:
         recent.clear()
         for path, title in controller.preferences.recent_projects():
-            recent.addAction(title.replace("&", "&&"), lambda path=path: files.open([path]))
+            recent.addAction(title.replace("&", "&&"), partial(files.open, [path]))
 
     def save_as() -> None:
         ask_where(window, "Save Project As", "project", {"seisdesk project": PROJECT_SUFFIX}, files.save_as)
@@ -59,6 +60,6 @@ def add_file_commands(window: QWidget, controller: Controller, commands: Command
     )
     commands.add("File/Save As…", save_as, "Ctrl+Shift+S")
     for kind, (title, _) in EXPORTS.items():
-        commands.add(f"File/Export/{title}…", lambda kind=kind: export(kind))  # type: ignore[misc]
+        commands.add(f"File/Export/{title}…", partial(export, kind))
     commands.separate("File")
     commands.add("File/Quit", window.close, "Ctrl+Q")

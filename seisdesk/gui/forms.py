@@ -38,7 +38,8 @@ class Field:
 
 
 def number_box(limits: tuple[float, float], decimals: int, unit: str) -> QDoubleSpinBox:
-    box = QDoubleSpinBox(decimals=decimals, minimum=limits[0], maximum=limits[1], keyboardTracking=False)
+    box = QDoubleSpinBox(decimals=decimals, minimum=limits[0], maximum=limits[1])
+    box.setKeyboardTracking(False)
     box.setLocale(QLocale.c())
     box.setSuffix(f" {unit}" if unit else "")
     box.setSingleStep(5 * 10.0**-decimals if decimals else 1)
@@ -89,7 +90,8 @@ class Form(QWidget):
         editor.setToolTip(f"<qt>{field.tip}</qt>" if field.tip else "")
         self.editors[field.name] = editor
         if fallback := field.fallback:
-            switch = self.switches[field.name] = QCheckBox(field.label, toolTip=editor.toolTip())
+            switch = self.switches[field.name] = QCheckBox(field.label)
+            switch.setToolTip(editor.toolTip())
             switch.toggled.connect(lambda on: self._set(field, round(fallback(), field.decimals) if on else None))
             layout.addRow(switch, editor)
         elif isinstance(editor, QCheckBox):

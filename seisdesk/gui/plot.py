@@ -10,12 +10,12 @@ import numpy as np
 import pyqtgraph as pg
 from numpy.typing import ArrayLike
 from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent
+from PySide6.QtGui import QContextMenuEvent, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPixmap
 from PySide6.QtWidgets import QGridLayout, QMenu, QSizePolicy, QWidget
 
 from seisdesk.gui.drawing import draw_hint, painting, small_font
 from seisdesk.gui.saving import ask_to_save_picture, paint_for_print
-from seisdesk.gui.theme import colours
+from seisdesk.gui.theme import brush, colours
 from seisdesk.model.arrays import Floats
 
 # Takes the pointer in data coordinates, and whether the button was let go. None abandons the drag.
@@ -30,6 +30,7 @@ class Plot(pg.GraphicsView):
         self.name, self.hint = name, ""
         self.exported: QWidget = self
         self._drag: Drag | None = None
+        self._still: tuple[object, QPixmap] | None = None
         self._pressed: QPointF | None = None
         self.item = pg.PlotItem(enableMenu=False)
         self.box = self.item.getViewBox()
@@ -57,6 +58,7 @@ class Plot(pg.GraphicsView):
 
     def _restyle(self) -> None:
         self.setBackground(colours().paper)
+        self.stale()
         for side, text in self._labels.items():
             axis = self.item.getAxis(side)
             axis.setPen(colours().faint)
@@ -101,10 +103,17 @@ class Plot(pg.GraphicsView):
     def redraw(self, *_: Any) -> None:
         self.viewport().update()
 
+    def stale(self) -> None:
+        self._still = None
+        self.redraw()
+
     # For subclasses
 
     def paint_content(self, painter: QPainter) -> None:
         raise NotImplementedError
+
+    def paint_still(self, painter: QPainter) -> None:
+        """What is kept with the axes until the view changes or `stale` is called."""
 
     def fit(self) -> None:
         """Show all there is."""
@@ -122,25 +131,36 @@ class Plot(pg.GraphicsView):
     # Qt's events
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        super().paintEvent(event)
+        view = self.box.viewRange(), self.hint, self.area, self.size(), self.devicePixelRatioF()
         with painting(self.viewport()) as painter:
-            self._paint_layer(painter)
+            if not self._still or self._still[0] != view:
+                self.scene().prepareForPaint()
+                self._still = view, QPixmap(self.size() * self.devicePixelRatioF())
+                self._still[1].setDevicePixelRatio(self.devicePixelRatioF())
+                with QPainter(self._still[1]) as cached:
+                    self._paint_axes(cached)
+            painter.drawPixmap(0, 0, self._still[1])
+            self._paint_inside(painter, self.paint_content)
 
     def paint_for_print(self, painter: QPainter) -> None:
-        painter.fillRect(self.rect(), colours().paper)
-        self.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
-        self._paint_layer(painter)
+        self._paint_axes(painter)
+        self._paint_inside(painter, self.paint_content)
 
-    def _paint_layer(self, painter: QPainter) -> None:
+    def _paint_axes(self, painter: QPainter) -> None:
+        painter.fillRect(self.rect(), brush(colours().paper))
+        self.scene().render(painter, QRectF(self.rect()), QRectF(self.rect()))
+        self._paint_inside(painter, self.paint_still)
+
+    def _paint_inside(self, painter: QPainter, paint: Callable[[QPainter], None]) -> None:
         painter.setFont(self.font())
         if self.hint:
-            painter.fillRect(self.rect(), colours().paper)
+            painter.fillRect(self.rect(), brush(colours().paper))
             draw_hint(painter, QRectF(self.rect()), self.hint)
-        elif self.area.width() > 2 and self.area.height() > 2:
+        elif (area := self.area).width() > 2 and area.height() > 2:
             painter.save()
-            painter.setClipRect(self.area)
+            painter.setClipRect(area)
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-            self.paint_content(painter)
+            paint(painter)
             painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:

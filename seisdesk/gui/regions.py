@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QPainter
 
 from seisdesk.gui.drawing import outline_path
-from seisdesk.gui.theme import colours, pen, tint
+from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats
 
 LEVEL_LABELS = ("68", "90", "95")
@@ -15,7 +15,7 @@ NINETY = 1
 
 def draw_regions(painter: QPainter, levels: Sequence[Sequence[Floats]]) -> None:
     """Each level's lines in pixels. The fills add up, so the inner regions are darker."""
-    painter.setBrush(tint(colours().region, 38))
+    painter.setBrush(brush(tint(colours().region, 38)))
     for number, lines in enumerate(levels):
         painter.setPen(pen(tint(colours().region, 255 if number == NINETY else 110)))
         painter.drawPath(outline_path(lines))

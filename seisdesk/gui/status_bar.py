@@ -11,7 +11,8 @@ class StatusBar(QStatusBar):
         super().__init__(sizeGripEnabled=False)
         self._controller = controller
         self._notes: list[str] = []
-        self.notes_button, self.cancel_button = QToolButton(autoRaise=True), QToolButton(text="Cancel", autoRaise=True)
+        self.notes_button, self.cancel_button = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
+        self.cancel_button.setText("Cancel")
         self._activity, self._progress = QLabel(textFormat=Qt.TextFormat.PlainText), QProgressBar(textVisible=False)
         self._progress.setFixedSize(110, 10)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 2)

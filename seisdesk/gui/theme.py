@@ -2,9 +2,10 @@
 
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 from PySide6.QtCore import Qt
-from PySide6.QtGui import QColor, QGuiApplication, QPalette, QPen
+from PySide6.QtGui import QBrush, QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
 THEMES = ("system", "light", "dark")
@@ -88,7 +89,7 @@ def apply_theme(choice: str) -> None:
         for each in roles:
             palette.setColor(each, QColor(colour))
     for each in role.Text, role.WindowText, role.ButtonText:
-        palette.setColor(QPalette.ColorGroup.Disabled, each, tint(c.faint, 170))
+        palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(tint(c.faint, 170)))
     QApplication.setPalette(palette)
 
 
@@ -105,11 +106,17 @@ def residual_colour(share: float) -> QColor:
     return QColor(*(round(247 + weight * (part - 247)) for part in (end.red(), end.green(), end.blue())))
 
 
-def tint(colour: str, alpha: int) -> QColor:
-    tinted = QColor(colour)
-    tinted.setAlpha(alpha)
-    return tinted
+def tint(colour: str, alpha: int) -> str:
+    return f"#{alpha:02x}{colour[1:]}"
 
 
-def pen(colour: str | QColor, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine) -> QPen:
-    return QPen(QColor(colour), width, style, Qt.PenCapStyle.FlatCap, Qt.PenJoinStyle.RoundJoin)
+@lru_cache(maxsize=256)
+def pen(colour: str, width: float = 1.0, style: Qt.PenStyle = Qt.PenStyle.SolidLine, round_ends: bool = False) -> QPen:
+    """Shared, so not to be changed."""
+    ends = Qt.PenCapStyle.RoundCap if round_ends else Qt.PenCapStyle.FlatCap
+    return QPen(QColor(colour), width, style, ends, Qt.PenJoinStyle.RoundJoin)
+
+
+@lru_cache(maxsize=256)
+def brush(colour: str, style: Qt.BrushStyle = Qt.BrushStyle.SolidPattern) -> QBrush:
+    return QBrush(QColor(colour), style)

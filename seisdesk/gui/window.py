@@ -1,6 +1,7 @@
 """The main window."""
 
 import traceback
+from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QByteArray, Qt
@@ -56,12 +57,15 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def _add_workspace_tabs(self) -> None:
-        self._tabs = QTabBar(drawBase=False, documentMode=True, focusPolicy=Qt.FocusPolicy.NoFocus)
+        self._tabs = QTabBar(drawBase=False, documentMode=True)
+        self._tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
         for number, name in enumerate(WORKSPACES, 1):
             self._tabs.addTab(name)
-            self.commands.add(f"View/{name} Workspace", lambda name=name: self._enter(name), f"Ctrl+{number}")  # type: ignore[misc]
+            self.commands.add(f"View/{name} Workspace", partial(self._enter, name), f"Ctrl+{number}")
         self.commands.separate("View")
-        self._tabs.tabBarClicked.connect(lambda index: index >= 0 and self._enter(self._tabs.tabText(index)))
+        self._tabs.tabBarClicked.connect(
+            lambda index: self._enter(self._tabs.tabText(index) or self.workspaces.current)
+        )
         self.menuBar().setCornerWidget(self._tabs)
 
     def _enter(self, name: str) -> None:

@@ -1,6 +1,7 @@
 """Which docks there are, and how each workspace arranges them."""
 
 from collections.abc import Callable
+from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
@@ -72,11 +73,12 @@ class Workspaces:
         window.setDockOptions(option.AllowNestedDocks | option.AllowTabbedDocks)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
         for title, make in DOCKS.items():
-            dock = self.docks[title] = QDockWidget(title, window, objectName=title)
+            dock = self.docks[title] = QDockWidget(title, window)
+            dock.setObjectName(title)
             dock.setWidget(make(controller, commands))
             window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             dock.hide()
-            commands.add(f"View/Show Dock/{title}", lambda title=title: self.reveal(title))  # type: ignore[misc]
+            commands.add(f"View/Show Dock/{title}", partial(self.reveal, title))
 
     def reveal(self, title: str) -> None:
         """A dock that the workspace lacks becomes a tab of its last slot."""
@@ -101,7 +103,8 @@ class Workspaces:
     def enter(self, name: str) -> None:
         self.remember()
         self.current = name
-        self._window.centralWidget().setVisible(WORKSPACES[name].shows_seismograms)
+        if seismograms := self._window.centralWidget():
+            seismograms.setVisible(WORKSPACES[name].shows_seismograms)
         layout = QByteArray.fromBase64(self._preferences.get(f"layouts/{name}", "").encode())
         if not self._window.restoreState(layout, len(DOCKS)):
             self.reset()

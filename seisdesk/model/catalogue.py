@@ -49,11 +49,10 @@ class Catalogue:
 
     def solution(self, index: int, event: Event) -> Solution:
         rows = slice(self.picks.starts[index], self.picks.starts[index + 1])
-        columns = (self.arrivals[field.name][rows].tolist() for field in fields(Arrival))
-        arrivals = tuple(
-            Arrival(Use(use), *(None if math.isnan(value) else value for value in values), weight)  # type: ignore[misc]
-            for use, *values, weight in zip(*columns, strict=True)
+        columns = (
+            [None if math.isnan(x) else x for x in self.arrivals[f.name][rows].tolist()] for f in fields(Arrival)
         )
+        arrivals = tuple(Arrival(Use(use), *values) for use, *values in zip(*columns, strict=True))
         return Solution(replace(event, origin=self.origin(index)), self.status[index], arrivals)
 
     def solutions(self) -> Iterator[Solution]:

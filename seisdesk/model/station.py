@@ -85,6 +85,7 @@ class Inventory:
 
     def __init__(self, stations: Iterable[Station]) -> None:
         self.stations = tuple(stations)
+        self._keys: dict[tuple[str, str], StationKey] = {}
         self._by_code: dict[str, list[int]] = defaultdict(list)
         for index, station in enumerate(self.stations):
             self._by_code[station.code.casefold()].append(index)
@@ -96,19 +97,12 @@ class Inventory:
         exact = [i for i in named if self.stations[i].network.casefold() == network.casefold()]
         return exact or [i for i in named if not network or not self.stations[i].network]
 
-    def find(self, network: str, code: str, time_ns: int) -> Station | None:
-        """The station at that time; None if there is none, or several at different places."""
-        active = [
-            station
-            for index in self.candidates(network, code)
-            if (station := self.stations[index]).span_ns[0] <= time_ns < station.span_ns[1]
-        ]
-        return active[0] if len({station.position for station in active}) == 1 else None
-
     def key_of(self, network: str, code: str) -> StationKey:
         """The inventory's spelling of a name, where that is unique."""
-        keys = {self.stations[index].key for index in self.candidates(network, code)}
-        return keys.pop() if len(keys) == 1 else StationKey(network, code)
+        if (network, code) not in self._keys:
+            keys = {self.stations[index].key for index in self.candidates(network, code)}
+            self._keys[network, code] = keys.pop() if len(keys) == 1 else StationKey(network, code)
+        return self._keys[network, code]
 
     def at(self, time_ns: int | None) -> dict[StationKey, Station]:
         """The stations that were running then; with no time, the last listed epoch of each."""

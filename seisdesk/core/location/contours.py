@@ -28,7 +28,7 @@ class Contours:
 
 
 def contours_of(posterior: Posterior, origin: Origin) -> Contours:
-    views = []
+    views: list[Outlines] = []
     for axes in [0, 1], [0, 2], [1, 2]:
         if origin.depth_fixed and 2 in axes:
             views.append(tuple([] for _ in LEVELS))
@@ -57,8 +57,8 @@ def _marginal_outlines(posterior: Posterior, axes: list[int]) -> Outlines:
     pixel = (points.max(axis=1) + margin - low) / (_PIXELS - 1)
     scaled = steps / pixel
     corners, shares = _bilinear((points - low[:, None]) / pixel[:, None])
-    image = np.bincount(corners.ravel(), (shares * weights).ravel(), _PIXELS**2).reshape(_PIXELS, _PIXELS)
-    image = _blurred(image, scaled.T @ scaled + 0.8 * np.eye(2))
+    binned = np.bincount(corners.ravel(), (shares * weights).ravel(), _PIXELS**2).reshape(_PIXELS, _PIXELS)
+    image = _blurred(binned.astype(float), scaled.T @ scaled + 0.8 * np.eye(2))
 
     across, down = (low[axis] + pixel[axis] * np.arange(_PIXELS) for axis in (0, 1))
     if 2 in axes:
@@ -71,7 +71,9 @@ def _marginal_outlines(posterior: Posterior, axes: list[int]) -> Outlines:
     heights = density[order[np.searchsorted(held, np.array(LEVELS) * held[-1])]]
     tracer = contourpy.contour_generator(across, down, image, line_type="Separate")
     least = np.array([-np.inf, posterior.ceiling_km if 2 in axes else -np.inf])
-    return tuple([np.maximum(line, least) for line in tracer.lines(height) if len(line) > 4] for height in heights)
+    return tuple(
+        [np.maximum(np.asarray(line), least) for line in tracer.lines(height) if len(line) > 4] for height in heights
+    )
 
 
 def _bilinear(place: Floats) -> tuple[np.ndarray, Floats]:

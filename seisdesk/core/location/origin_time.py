@@ -29,7 +29,7 @@ def fix_from_s_minus_p(
     )
 
     def total(values: Floats) -> Floats:
-        return np.bincount(event, values, minlength=len(free))
+        return np.bincount(event, values, minlength=len(free)).astype(float)
 
     with np.errstate(divide="ignore", invalid="ignore"):
         time = total(estimate / variance) / total(1 / variance)

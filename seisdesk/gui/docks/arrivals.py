@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
@@ -59,8 +60,12 @@ class ArrivalTable(QWidget):
         self.table.hint = "Point at an onset on the seismograms and press P or S."
         column_of(self, self.table)
         self.table.chosen.connect(lambda row: state.select_pick(row.pick))
-        state.picks_changed.connect(lambda: state.is_previewing or self._list())
-        controller.locating.solved.connect(self._list)
+        state.picks_stored.connect(self._list)
+        controller.locating.settled.connect(self._list)
+        # Digits that change faster than this cannot be read, and would slow the drag.
+        self._soon = QTimer(self, singleShot=True, interval=120)
+        self._soon.timeout.connect(self._list)
+        controller.locating.solved.connect(lambda: None if self._soon.isActive() else self._soon.start())
         state.selection_changed.connect(lambda: self.table.follow(lambda row: row.pick.key == state.pick_key))
 
     def _list(self) -> None:

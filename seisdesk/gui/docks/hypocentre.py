@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QRectF
-from PySide6.QtGui import QColor, QPainter, QPaintEvent, QResizeEvent
+from PySide6.QtGui import QPainter, QPaintEvent, QPalette, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
@@ -14,7 +14,7 @@ from seisdesk.gui.drawing import Align, draw_star, draw_text, painting, small_fo
 from seisdesk.gui.forms import column_of
 from seisdesk.gui.plot import Plot, PlotGrid
 from seisdesk.gui.regions import LEVEL_LABELS, NINETY, draw_ghost, draw_regions
-from seisdesk.gui.theme import colours, pen, tint
+from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats
 from seisdesk.model.origin import Minimum, Origin
 
@@ -28,7 +28,8 @@ class Figure:
     def __init__(self, located: Located, anchor: Origin) -> None:
         assert located.solution.origin and located.contours
         self.origin, self._contours = located.solution.origin, located.contours
-        self.centre, *self.minima = (self._point(anchor, place) for place in (self.origin, *self.origin.other_minima))
+        self.centre = self._point(anchor, self.origin)
+        self.minima = [self._point(anchor, place) for place in self.origin.other_minima]
 
     @staticmethod
     def _point(anchor: Origin, place: Origin | Minimum) -> Floats:
@@ -88,14 +89,14 @@ class _Legend(QWidget):
 
     def paintEvent(self, event: QPaintEvent) -> None:
         with painting(self) as painter:
-            painter.fillRect(self.rect(), colours().paper)
+            painter.fillRect(self.rect(), brush(colours().paper))
             painter.setRenderHint(QPainter.RenderHint.Antialiasing)
             painter.setFont(small_font(self.font()))
             figure, ghost, line = self._dock.figure, self._dock.ghost, painter.fontMetrics().height() + 3
             left, y = 30.0, 18.0
             for number in range(len(LEVEL_LABELS)):
                 painter.setPen(pen(tint(colours().region, 255 if number == NINETY else 110)))
-                painter.setBrush(tint(colours().region, 38 * (3 - number)))
+                painter.setBrush(brush(tint(colours().region, 38 * (3 - number))))
                 painter.drawRect(QRectF(left - 8, y - 5, 16, 10))
                 y = self._caption(painter, left, y, f"{LEVEL_LABELS[number]} % region") + line
             draw_star(painter, np.array([left, y]), 7, colours().region, colours().paper)
@@ -109,7 +110,7 @@ class _Legend(QWidget):
 
     @staticmethod
     def _caption(painter: QPainter, left: float, y: float, text: str) -> float:
-        painter.setPen(QColor(colours().ink))
+        painter.setPen(pen(colours().ink))
         draw_text(painter, left + 15, y, text, Align.AlignLeft | Align.AlignVCenter)
         return y
 
@@ -131,7 +132,12 @@ class Hypocentre(QWidget):
         self.grid = PlotGrid([self.views[:2], [self.views[2], self._legend]])
         column_of(self, self.text, self.grid, growing=[self.grid])
         controller.locating.solved.connect(self._take_solution)
+        policy = self.grid.sizePolicy()
+        policy.setRetainSizeWhenHidden(True)
+        self.grid.setSizePolicy(policy)
         self.grid.hide()
+        self.setAutoFillBackground(True)
+        self.setBackgroundRole(QPalette.ColorRole.Base)
 
     def _take_solution(self) -> None:
         located, ghost = self._locating.located, self._locating.ghost

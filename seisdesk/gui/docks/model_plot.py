@@ -5,7 +5,7 @@ from contextlib import suppress
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.drawing import Align, draw_text, polygon
@@ -81,7 +81,7 @@ class ModelPlot(Plot):
             line = self._staircase(model, wave)
             painter.setPen(pen(phase_colour(phase), 2))
             painter.drawPolyline(polygon(line))
-            painter.setPen(QColor(phase_colour(phase)))
+            painter.setPen(pen(phase_colour(phase)))
             draw_text(painter, line[0, 0] - 4, area.top(), f"V{phase.lower()}", Align.AlignRight | Align.AlignTop)
 
     def _handle_at(self, position: QPointF) -> tuple[int, str] | None:

@@ -28,7 +28,7 @@ class OriginHistory(QWidget):
         self.table = Table("origins", _COLUMNS)
         self.table.hint = "Each solution of the event is kept here, newest first."
         column_of(self, self.table)
-        controller.locating.solved.connect(lambda: controller.state.is_previewing or self._list())
+        controller.locating.settled.connect(self._list)
 
     def showEvent(self, event: QShowEvent) -> None:
         self._list()

@@ -2,7 +2,7 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
@@ -10,7 +10,7 @@ from seisdesk.gui.commands import Commands
 from seisdesk.gui.drawing import Align, draw_text, nearest, round_step
 from seisdesk.gui.plot import Plot, PlotGrid
 from seisdesk.gui.table import plain_tip
-from seisdesk.gui.theme import colours, pen, phase_colour
+from seisdesk.gui.theme import brush, colours, pen, phase_colour
 from seisdesk.gui.wording import why_no_solution
 from seisdesk.model.arrays import Floats
 from seisdesk.model.origin import Arrival
@@ -27,7 +27,7 @@ class ResidualPlot(Plot):
         if against == "azimuth_deg":
             self.item.getAxis("bottom").setTickSpacing(90, 30)
         controller.locating.solved.connect(self._take_solution)
-        controller.activity_changed.connect(lambda: self.hint and self._take_solution())
+        controller.locating.preparer.activity_changed.connect(self._take_solution)
         controller.state.selection_changed.connect(self.redraw)
         self._take_solution()
 
@@ -59,7 +59,7 @@ class ResidualPlot(Plot):
         for (pick, arrival), (x, y) in zip(self.shown, self.points().tolist(), strict=True):
             colour = colours().faint if pick.excluded else phase_colour(pick.phase)
             painter.setPen(pen(colour))
-            painter.setBrush(QColor(colour) if arrival.use.counts else Qt.BrushStyle.NoBrush)
+            painter.setBrush(brush(colour) if arrival.use.counts else Qt.BrushStyle.NoBrush)
             if pick.phase[:1] == "S":
                 painter.drawRect(x - 3, y - 3, 6, 6)
             else:

@@ -1,25 +1,18 @@
 """The solution in numbers, or why there is none."""
 
-import html
-
-from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QPalette
-from PySide6.QtWidgets import QLabel, QSizePolicy
+from PySide6.QtCore import QEvent
 
 from seisdesk.controller.controller import Controller
+from seisdesk.gui.rich_text import RichText, coloured
 from seisdesk.gui.theme import colours
 from seisdesk.gui.wording import kilometres, place_text, why_no_solution
 from seisdesk.model.origin import Origin
 from seisdesk.model.times import format_time
 
 
-def _coloured(text: str, colour: str) -> str:
-    return f'<span style="color:{colour}">{html.escape(text)}</span>'
-
-
 def _describe(origin: Origin) -> str:
     def faint(text: str) -> str:
-        return _coloured(text, colours().faint)
+        return coloured(text, colours().faint)
 
     km = kilometres
     depth = "fixed" if origin.depth_fixed else f"{km(origin.depth_low_km)} to {km(origin.depth_high_km)}"
@@ -41,21 +34,13 @@ def _describe(origin: Origin) -> str:
     return "<br>".join(lines)
 
 
-class SolutionText(QLabel):
+class SolutionText(RichText):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._controller = controller
-        self.setTextFormat(Qt.TextFormat.RichText)
-        self.setTextInteractionFlags(Qt.TextInteractionFlag.TextSelectableByMouse)
-        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.setWordWrap(True)
-        self.setContentsMargins(8, 4, 4, 0)
-        self.setAutoFillBackground(True)
-        self.setBackgroundRole(QPalette.ColorRole.Base)
-        self.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         for signal in controller.locating.solved, controller.state.inputs_changed:
             signal.connect(self._refresh)
-        controller.activity_changed.connect(lambda: controller.locating.located or self._refresh())
+        controller.locating.preparer.activity_changed.connect(self._refresh)
         self._refresh()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -68,8 +53,7 @@ class SolutionText(QLabel):
         if origin:
             # The last line is always there, so that a caution does not push the plots about during a drag.
             caution = reason or origin.status.partition("; ")[2]
-            text = f"{_describe(origin)}<br>{_coloured(caution[:1].upper() + caution[1:], colours().warning)}&nbsp;"
+            text = f"{_describe(origin)}<br>{coloured(caution[:1].upper() + caution[1:], colours().warning)}&nbsp;"
         else:
-            text = _coloured(reason, colours().faint)
-        self.setAlignment(Qt.AlignmentFlag.AlignTop if origin else Qt.AlignmentFlag.AlignCenter)
-        self.setText(text)
+            text = f'<p align="center"><br><br>{coloured(reason, colours().faint)}</p>'
+        self.set_html(text)

@@ -2,12 +2,12 @@
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.controller.geography import Geography, GridLine
 from seisdesk.gui.drawing import Align, draw_text, polygon, round_step
 from seisdesk.gui.plot import Plot
-from seisdesk.gui.theme import colours, pen, tint
+from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats
 
 
@@ -38,7 +38,7 @@ class Backdrop:
         scale, shift = self._plot.mapping
         in_sight = (bounds[:, 0] < high).all(axis=1) & (bounds[:, 1] > low).all(axis=1)
         for index in np.flatnonzero(in_sight & (np.ptp(bounds, axis=1).max(axis=1) * scale[0] > 1.5)):
-            ring = self._geography.coast[index]
+            ring = self._geography.coast[int(index)]
             points = ring.points_km * scale + shift
             # Of a run of points beyond one edge, only the ends matter.
             beyond = np.hstack([points < (area.left(), area.top()), points > (area.right(), area.bottom())]) @ (
@@ -51,7 +51,7 @@ class Backdrop:
             keep[1:-1] = (beyond[1:-1] == 0) | (beyond[1:-1] != beyond[:-2]) | (beyond[1:-1] != beyond[2:])
             points = points[keep]
             painter.setPen(Qt.PenStyle.NoPen)
-            painter.setBrush(QColor(colours().sea if ring.encloses_water else colours().land))
+            painter.setBrush(brush(colours().sea if ring.encloses_water else colours().land))
             painter.drawPolygon(polygon(points))
             painter.setPen(pen(colours().shore))
             for stretch in np.split(points, np.flatnonzero(~ring.is_shore[keep]) + 1):
@@ -69,7 +69,7 @@ class Backdrop:
             x, y = points[len(points) // 3]
         box = QRectF(x + 2, y + 1 if line.is_meridian else y - size.height(), size.width(), size.height())
         if area.contains(box) and not any(box.intersects(other) for other in taken):
-            painter.setPen(QColor(colours().faint))
+            painter.setPen(pen(colours().faint))
             painter.drawText(box, line.label)
             taken.append(box)
 

@@ -1,8 +1,8 @@
 """Stations coloured by residual, epicentres, and the regions of the event in hand."""
 
 import numpy as np
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
-from PySide6.QtGui import QColor, QLinearGradient, QPainter, QPixmap
+from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtGui import QLinearGradient, QPainter
 from PySide6.QtWidgets import QMenu
 
 from seisdesk.controller.controller import Controller
@@ -28,10 +28,10 @@ class MapView(Plot):
         super().__init__("map")
         self._controller, self._state, self._geography = controller, controller.state, controller.geography
         self._backdrop = Backdrop(self, self._geography)
-        self._still: tuple[object, QPixmap] | None = None  # all that does not move with the solution
         self.stations: list[Station] = []
         self._events: list[EventSummary] = []
-        self.station_km = self.event_km = np.zeros((0, 2))
+        self.station_km: Floats = np.zeros((0, 2))
+        self.event_km: Floats = self.station_km
         self._residuals: dict[StationKey, float] = {}
         self._colour_range_s = 0.1
         self.box.setAspectLocked(True)
@@ -42,7 +42,7 @@ class MapView(Plot):
         self._geography.coast_loaded.connect(self._take_coast)
         self._state.events_changed.connect(self._take_events)
         self._state.current_changed.connect(self._take_stations)
-        self._state.edited.connect(lambda step: "stations" in step.tables and self._take_stations())
+        self._state.edited.connect(lambda _: self._take_stations())
         self._state.selection_changed.connect(self.redraw)
         controller.locating.solved.connect(self._take_solution)
         self._take_stations()
@@ -53,13 +53,9 @@ class MapView(Plot):
         self._take_coast()
         self._frame_event()
 
-    def _stale(self) -> None:
-        self._still = None
-        self.redraw()
-
     def _take_coast(self) -> None:
         self._backdrop.take_coast()
-        self._stale()
+        self.stale()
 
     def _take_stations(self) -> None:
         event, inventory = self._state.current, self._state.inventory
@@ -68,13 +64,13 @@ class MapView(Plot):
             [s.latitude for s in self.stations], [s.longitude for s in self.stations]
         )
         self.hint = "" if self.stations else "Add a station file (File > Add Files) to see the network."
-        self._stale()
+        self.stale()
 
     def _take_events(self) -> None:
         self._events = [event for event in self._state.summaries.values() if event.latitude is not None]
         places = np.reshape([(event.latitude, event.longitude) for event in self._events], (-1, 2))
         self.event_km = self._geography.project(*places.T.astype(float))
-        self._stale()
+        self.stale()
 
     def _take_solution(self) -> None:
         """A station takes the residual of its earliest pick in use."""
@@ -118,31 +114,13 @@ class MapView(Plot):
         menu.addAction("Zoom to Event", self._zoom_to_event)
         super().fill_menu(menu)
 
-    def changeEvent(self, event: QEvent) -> None:
-        self._still = None
-        super().changeEvent(event)
-
     def paint_content(self, painter: QPainter) -> None:
-        if painter.device() is self.viewport():
-            view = self.limits.tolist(), self.size(), self.devicePixelRatioF()
-            if not self._still or self._still[0] != view:
-                self._still = view, QPixmap(self.size() * self.devicePixelRatioF())
-                self._still[1].setDevicePixelRatio(self.devicePixelRatioF())
-                with QPainter(self._still[1]) as cached:
-                    cached.setFont(self.font())
-                    cached.setRenderHint(QPainter.RenderHint.Antialiasing)
-                    self._paint_still(cached)
-            painter.drawPixmap(0, 0, self._still[1])
-        else:
-            self._paint_still(painter)
         self._paint_stations(painter)
         self._paint_solution(painter)
 
-    def _paint_still(self, painter: QPainter) -> None:
+    def paint_still(self, painter: QPainter) -> None:
         taken = [*self._backdrop.paint(painter), self._legend_box()]
-        dots = pen(tint(colours().ink, 120), 4.5 if len(self._events) < 2000 else 2)
-        dots.setCapStyle(Qt.PenCapStyle.RoundCap)
-        painter.setPen(dots)
+        painter.setPen(pen(tint(colours().ink, 120), 4.5 if len(self._events) < 2000 else 2, round_ends=True))
         painter.drawPoints(polygon(self.pixels(self.event_km)))
         area, picked = self.area, {self._state.station_of(pick) for pick in self._state.picks}
         in_sight = [
@@ -156,7 +134,7 @@ class MapView(Plot):
             painter.drawPolygon(polygon(0.7 * _TRIANGLE + (x, y)))
         in_sight = sorted(in_sight, key=lambda entry: entry[0].key not in picked)[:150]
         taken += [QRectF(x - 4, y - 5, 8, 8) for station, x, y in in_sight if station.key in picked or not picked]
-        painter.setPen(QColor(colours().ink))
+        painter.setPen(pen(colours().ink))
         for station, x, y in in_sight:
             size = painter.fontMetrics().tightBoundingRect(station.code)
             width, height = size.width() + 3, size.height() + 2
@@ -191,7 +169,7 @@ class MapView(Plot):
             painter.setPen(pen(colours().faint))
             painter.setBrush(shades)
             painter.drawRect(bar)
-            painter.setPen(QColor(colours().ink))
+            painter.setPen(pen(colours().ink))
             draw_text(
                 painter,
                 bar.center().x(),

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -14,10 +14,12 @@ from seisdesk.gui.seismogram.arrangement import Arrangement, Cursor
 from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.time_axis import TimeWindow
 from seisdesk.gui.seismogram.trace_painter import TracePainter
-from seisdesk.gui.theme import colours
+from seisdesk.gui.theme import brush, colours
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Recording
+
+_PATIENCE_MS = 35
 
 
 @dataclass(frozen=True)
@@ -57,12 +59,17 @@ class Canvas(QWidget):
             signal.connect(self.rearrange)
         state = controller.state
         for signal in (
-            state.picks_changed,
+            state.picks_stored,
             state.selection_changed,
             controller.locating.solved,
             arrangement.cursor_moved,
         ):
             signal.connect(self.update)
+        # A dragged pick is drawn with its solution, in one frame, unless that keeps the hand waiting.
+        self._overdue = QTimer(self, singleShot=True, interval=_PATIENCE_MS)
+        self._overdue.timeout.connect(self.update)
+        state.picks_changed.connect(lambda: None if self._overdue.isActive() else self._overdue.start())
+        controller.locating.solved.connect(self._overdue.stop)
 
     # For subclasses
 
@@ -151,7 +158,7 @@ class Canvas(QWidget):
 
     def _paint_traces(self, painter: QPainter, as_lines: bool) -> None:
         painter.setFont(self.font())
-        painter.fillRect(self.rect(), colours().paper)
+        painter.fillRect(self.rect(), brush(colours().paper))
         if not self.rows:
             draw_hint(painter, QRectF(self.rect()), self.empty_text())
             return

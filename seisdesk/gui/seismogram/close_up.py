@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QLineF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.drawing import Align, draw_text
@@ -84,7 +84,7 @@ class CloseUp(Canvas):
             painter.drawLine(
                 QLineF(0, round(lane.centre - lane.half_height), area.right(), round(lane.centre - lane.half_height))
             )
-            painter.setPen(QColor(colours().ink))
+            painter.setPen(pen(colours().ink))
             draw_text(
                 painter,
                 6,
@@ -93,14 +93,14 @@ class CloseUp(Canvas):
                 Align.AlignLeft | Align.AlignBottom,
             )
         if reason := self.absence(row):
-            painter.setPen(QColor(colours().faint))
+            painter.setPen(pen(colours().faint))
             draw_text(painter, area.center().x(), area.center().y(), reason)
 
 
 def _paint_peaks(painter: QPainter, canvas: Canvas) -> None:
     """The largest swing in view, beside each component."""
     painter.setClipping(False)
-    painter.setPen(QColor(colours().faint))
+    painter.setPen(pen(colours().faint))
     line = painter.fontMetrics().height()
     for lane, peak in zip(canvas.rows[0].lanes, canvas.traces.peaks.tolist(), strict=False):
         if math.isfinite(peak) and lane.half_height > 1.2 * line:

@@ -4,11 +4,11 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from PySide6.QtCore import QLineF, QRectF, Qt
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.gui.drawing import Align, draw_text
 from seisdesk.gui.seismogram.canvas import Canvas, Row
-from seisdesk.gui.theme import colours, pen, phase_colour, tint
+from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
 from seisdesk.model.origin import Use
 from seisdesk.model.pick import Pick
 from seisdesk.model.times import to_ns
@@ -30,8 +30,10 @@ def paint_selection(painter: QPainter, canvas: Canvas, close_up: Canvas) -> None
     """The current station's row, and the part of it that the close-up shows."""
     if row := canvas.row_of(canvas.controller.state.station):
         painter.setClipRect(QRectF(0, 0, canvas.width(), canvas.area.height()))
-        painter.fillRect(QRectF(0, row.top, 3, row.bottom - row.top), colours().accent)
-        painter.fillRect(QRectF(0, row.top, canvas.area.right(), row.bottom - row.top), tint(colours().accent, 22))
+        painter.fillRect(QRectF(0, row.top, 3, row.bottom - row.top), brush(colours().accent))
+        painter.fillRect(
+            QRectF(0, row.top, canvas.area.right(), row.bottom - row.top), brush(tint(colours().accent, 22))
+        )
         if close_up.rows and close_up.isVisible():
             zero_ns, time = close_up.rows[0].zero_ns, close_up.time
             left, right = (canvas.x_of(row, zero_ns + to_ns(end)) for end in (time.start_s, time.end_s))
@@ -65,9 +67,9 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
         x, height, arrival = int(canvas.x_of(row, pick.time_ns)), row.bottom - row.top, arrivals.get(pick.key)
         colour, is_selected = colours().faint if pick.excluded else phase_colour(pick.phase), pick.key == state.pick_key
         left, right = band_edges(canvas, row, pick)
-        painter.fillRect(QRectF(left, row.top, right - left, height), tint(colour, 70 if is_selected else 36))
+        painter.fillRect(QRectF(left, row.top, right - left, height), brush(tint(colour, 70 if is_selected else 36)))
         width = 3 if is_selected else 1 if pick.excluded else 2
-        painter.fillRect(QRectF(x - width // 2, row.top, width, height), colour)
+        painter.fillRect(QRectF(x - width // 2, row.top, width, height), brush(colour))
         if height >= line:
             text = pick.phase + _ARROWS[pick.polarity]
             if arrival and not arrival.use.counts and arrival.use != Use.EXCLUDED:
@@ -80,8 +82,8 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
 def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, is_struck: bool = False) -> None:
     metrics = painter.fontMetrics()
     box = QRectF(x, y, metrics.horizontalAdvance(text) + 2, metrics.height() - 1)
-    painter.fillRect(box, tint(colours().paper, 190))
-    painter.setPen(QColor(colour))
+    painter.fillRect(box, brush(tint(colours().paper, 190)))
+    painter.setPen(pen(colour))
     painter.drawText(int(x + 1), int(y + metrics.ascent()), text)
     if is_struck:
         painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))

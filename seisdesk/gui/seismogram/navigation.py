@@ -22,9 +22,9 @@ class Navigation(QObject):
         self._awaits_solution = True
         self._state.current_changed.connect(self._open_event)
         self._state.selection_changed.connect(self._follow_selection)
-        self._state.picks_changed.connect(lambda: self._state.is_previewing or self._list_stations())
+        self._state.picks_stored.connect(self._list_stations)
         controller.records.archive_changed.connect(self._take_archive)
-        controller.locating.solved.connect(self._take_solution)
+        controller.locating.settled.connect(self._take_solution)
         overview.time.changed.connect(self._list_stations)
         close_up.time.changed.connect(overview.update)
 
@@ -106,7 +106,7 @@ class Navigation(QObject):
 
     def _take_solution(self) -> None:
         located = self._controller.locating.located
-        if not located or located.is_preview:
+        if not located:
             return
         if self._awaits_solution and located.solution.origin and not self._state.pick:
             self._settle()

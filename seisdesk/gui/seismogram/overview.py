@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QPainter, QStaticText
+from PySide6.QtGui import QPainter, QStaticText
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.drawing import Align, draw_text, polygon, round_step
@@ -12,7 +12,7 @@ from seisdesk.gui.seismogram.arrangement import COMPONENTS, Arrangement
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.time_axis import paint_time_axis
-from seisdesk.gui.theme import colours, pen, phase_colour, tint
+from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import SECOND_NS
 
@@ -104,7 +104,7 @@ class Overview(Canvas):
             self._paint_distance_axis(painter)
         else:
             for row in self.rows[1 - round(self.first_row) % 2 :: 2]:
-                painter.fillRect(QRectF(0, row.top, area.right(), row.bottom - row.top), colours().stripe)
+                painter.fillRect(QRectF(0, row.top, area.right(), row.bottom - row.top), brush(colours().stripe))
         line, free_from = painter.fontMetrics().height(), -math.inf
         for row in sorted(self.rows, key=lambda row: row.top):
             is_roomy = row.bottom - row.top >= 2 * line - 4 and not arrangement.shows_section
@@ -112,7 +112,7 @@ class Overview(Canvas):
                 free_from = row.middle + line / 2 - 3
                 self._paint_name(painter, row, line, is_roomy)
             if row.bottom - row.top >= line - 2 and (reason := self.absence(row)):
-                painter.setPen(tint(colours().faint, 170))
+                painter.setPen(pen(tint(colours().faint, 170)))
                 draw_text(painter, area.right() - 6, row.middle, reason, Align.AlignRight | Align.AlignVCenter)
 
     def _paint_name(self, painter: QPainter, row: Row, line: int, is_roomy: bool) -> None:
@@ -123,7 +123,7 @@ class Overview(Canvas):
                 painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, int(self.area.left()) - 8)
             )
             self._names[name].setTextFormat(Qt.TextFormat.PlainText)
-        painter.setPen(QColor(colours().ink))
+        painter.setPen(pen(colours().ink))
         left = self.area.left() + 3 if is_section else 6
         painter.drawStaticText(
             int(left), round(row.middle - (line - 1 if is_roomy or is_section else line / 2)), self._names[name]
@@ -134,7 +134,7 @@ class Overview(Canvas):
                 "" if distance is None else f"{distance:.0f} km",
                 "".join(lane.channel.id.component for lane in row.lanes),
             )
-            painter.setPen(QColor(colours().faint))
+            painter.setPen(pen(colours().faint))
             draw_text(painter, 6, row.middle - 2, " ".join(filter(None, parts)), Align.AlignLeft | Align.AlignTop)
 
     def _paint_distance_axis(self, painter: QPainter) -> None:
@@ -147,7 +147,7 @@ class Overview(Canvas):
             painter.drawLine(QLineF(left - 4, y, left, y))
             draw_text(painter, left - 7, y, f"{number * step:g}", Align.AlignRight | Align.AlignVCenter)
         painter.save()
-        painter.setPen(QColor(colours().ink))
+        painter.setPen(pen(colours().ink))
         painter.translate(14, self.area.center().y())
         painter.rotate(-90)
         draw_text(painter, 0, 0, "Distance (km)")

@@ -1,5 +1,7 @@
 """The overview above the close-up, with their bars and commands."""
 
+from functools import partial
+
 from PySide6.QtCore import QPoint, Qt
 from PySide6.QtWidgets import QMenu, QScrollBar, QSplitter, QWidget
 
@@ -39,26 +41,26 @@ class SeismogramPanel(QWidget):
             canvas.layers += [marks.paint_predictions, marks.paint_picks, marks.paint_cursor]
             mouse.pick_requested.connect(self.picks.pick)
             canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
-            canvas.customContextMenuRequested.connect(lambda point, canvas=canvas: self._show_menu(canvas, point))
+            canvas.customContextMenuRequested.connect(partial(self._show_menu, canvas))
             commands.add(
                 f"File/Export/Picture of the {canvas.name.title()}…",
-                lambda canvas=canvas: ask_to_save_picture(canvas, canvas.name),
-            )  # type: ignore[misc]
+                partial(ask_to_save_picture, canvas, canvas.name),
+            )
         self._mice[self.overview].pointed_out.connect(navigation.point_out)
 
         self._scroll_bar = QScrollBar(Qt.Orientation.Vertical)
         self._scroll_bar.valueChanged.connect(self.overview.scroll_to)
         self.overview.scrolled.connect(self._follow_scroll)
-        upper, self.lower = QWidget(), QWidget()
+        upper, lower = QWidget(), QWidget()
         upper.setLayout(row := row_of(self.overview, self._scroll_bar, margin=0))
         row.setSpacing(0)
-        column_of(self.lower, self.station_bar, self.close_up, growing=[self.close_up])
+        column_of(lower, self.station_bar, self.close_up, growing=[self.close_up])
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
-        for part in upper, self.lower:
+        for part in upper, lower:
             splitter.addWidget(part)
         splitter.setSizes([6000, 4000])
         column_of(self, self.view_bar, splitter, growing=[splitter])
-        commands.add_toggle("Traces/Close-up", self.lower.setVisible, on=True)
+        commands.add_toggle("Traces/Close-up", lower.setVisible, on=True)
         self.setFocusProxy(self.overview)
 
     def _follow_scroll(self) -> None:

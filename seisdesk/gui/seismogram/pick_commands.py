@@ -1,6 +1,8 @@
 """The Pick menu."""
 
+from collections.abc import Callable
 from dataclasses import replace
+from functools import partial
 
 from PySide6.QtWidgets import QWidget
 
@@ -41,12 +43,12 @@ class PickCommands:
         for number, seconds in enumerate(UNCERTAINTIES_S, 1):
             add(
                 f"Pick/Uncertainty/± {seconds:g} s",
-                lambda seconds=seconds: self._set_uncertainty(seconds),
+                partial(self._set_uncertainty, seconds),
                 f"Shift+{number}",
-            )  # type: ignore[misc]
+            )
         add("Pick/Uncertainty/Default", lambda: self._set_uncertainty(None), "Shift+0")
-        add("Pick/Exclude or Include", lambda: (pick := self.selected()) and self._picking.toggle_excluded(pick), "X")
-        add("Pick/Delete Pick", lambda: (pick := self.selected()) and self._picking.delete(pick), "Delete", "Backspace")
+        add("Pick/Exclude or Include", partial(self._on_selected, self._picking.toggle_excluded), "X")
+        add("Pick/Delete Pick", partial(self._on_selected, self._picking.delete), "Delete", "Backspace")
         commands.separate("Pick")
         add("Pick/Go To/Next Station", lambda: navigation.step_station(1), "Tab", within=panel)
         add(
@@ -61,10 +63,10 @@ class PickCommands:
         for title, direction, key in ("Later", 1, "Shift+Right"), ("Earlier", -1, "Shift+Left"):
             add(
                 f"Pick/Go To/Cursor {title}",
-                lambda d=direction: navigation.step_cursor(d * navigation.close_up.time.length_s / _CURSOR_STEPS),
+                partial(self._stride, direction),
                 key,
                 within=panel,
-            )  # type: ignore[misc]
+            )
 
     def selected(self) -> Pick | None:
         if not self._state.pick:
@@ -95,6 +97,13 @@ class PickCommands:
             if channel
             else pick
         )
+
+    def _stride(self, direction: int) -> None:
+        self._navigation.step_cursor(direction * self._navigation.close_up.time.length_s / _CURSOR_STEPS)
+
+    def _on_selected(self, action: Callable[[Pick], None]) -> None:
+        if pick := self.selected():
+            action(pick)
 
     def _sample_s(self) -> float:
         recording = self._controller.records.close_up.raw(self._state.station)

@@ -3,7 +3,7 @@
 import math
 
 from PySide6.QtCore import QLineF, QObject, QRectF, Signal
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.gui.drawing import Align, draw_text, round_step
 from seisdesk.gui.theme import colours, pen
@@ -90,7 +90,7 @@ def paint_time_axis(painter: QPainter, area: QRectF, window: TimeWindow, zero_ns
     for x, label in places:
         if x + painter.fontMetrics().horizontalAdvance(label) / 2 < area.right() + 6:
             draw_text(painter, x, area.bottom() + 4, label, Align.AlignHCenter | Align.AlignTop)
-    painter.setPen(QColor(colours().ink))
+    painter.setPen(pen(colours().ink))
     draw_text(
         painter,
         area.center().x(),

@@ -15,7 +15,9 @@ from seisdesk.gui.theme import LATER_PHASES
 
 def choice_button(menu: QMenu, group: QActionGroup, tip: str) -> QToolButton:
     """Shows what is chosen in a menu, and opens it."""
-    button = QToolButton(autoRaise=True, toolTip=tip, focusPolicy=Qt.FocusPolicy.NoFocus)
+    button = QToolButton(autoRaise=True)
+    button.setToolTip(tip)
+    button.setFocusPolicy(Qt.FocusPolicy.NoFocus)
     button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
     button.setMenu(menu)
 
@@ -46,7 +48,8 @@ class ViewBar(Bar):
         picks: PickCommands,
     ) -> None:
         super().__init__()
-        self.phase = QComboBox(editable=True, toolTip="The phase that a double-click or Space picks. Type any name.")
+        self.phase = QComboBox(editable=True)
+        self.phase.setToolTip("The phase that a double-click or Space picks. Type any name.")
         self.phase.addItems(["P", "S", *LATER_PHASES])
         self.phase.setCompleter(None)  # type: ignore[arg-type]
         self.phase.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
@@ -90,14 +93,12 @@ class StationBar(Bar):
         self.addWidget(self.title)
         for signal in (
             controller.state.selection_changed,
-            controller.locating.solved,
+            controller.locating.settled,
             controller.records.close_up.loaded,
         ):
             signal.connect(self._refresh)
 
     def _refresh(self) -> None:
-        if self._controller.state.is_previewing:
-            return
         station = self._controller.state.station
         prediction = self._controller.locating.predictions.get(station) if station else None
         where = f"   {prediction.distance_km:.1f} km at {prediction.azimuth_deg:.0f}°" if prediction else ""

@@ -5,12 +5,12 @@ from collections.abc import Sequence
 
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
-from PySide6.QtGui import QBrush, QPainter
+from PySide6.QtGui import QPainter
 
 from seisdesk.gui.drawing import polygon
 from seisdesk.gui.seismogram.raster import Envelopes, Lane, levels_and_peaks, rasterise
 from seisdesk.gui.seismogram.time_axis import TimeWindow
-from seisdesk.gui.theme import colours, pen, tint
+from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Span, Trace
@@ -23,7 +23,9 @@ _CLIP_COLOUR = "#e0245e"
 class TracePainter:
     def __init__(self) -> None:
         self._envelopes = Envelopes()
-        self.levels = self.peaks = self.scales = np.zeros(0)  # of the lanes last drawn; scales in pixels a unit
+        self.levels: Floats = np.zeros(0)  # these three are of the lanes last drawn
+        self.peaks: Floats = self.levels
+        self.scales: Floats = self.levels
 
     def paint(
         self,
@@ -139,8 +141,8 @@ def _paint_flaws(painter: QPainter, area: QRectF, window: TimeWindow, lane: Lane
 
     top, height = lane.centre - lane.half_height, 2 * lane.half_height
     for box in boxes(lane.channel.gaps, top, height):
-        painter.fillRect(box, QBrush(tint(colours().faint, 150), Qt.BrushStyle.BDiagPattern))
+        painter.fillRect(box, brush(tint(colours().faint, 150), Qt.BrushStyle.BDiagPattern))
     for box in boxes(lane.channel.overlaps, top, height):
-        painter.fillRect(box, tint(colours().warning, 70))
+        painter.fillRect(box, brush(tint(colours().warning, 70)))
     for box in boxes(lane.channel.clipped, top, height):
-        painter.fillRect(box, tint(_CLIP_COLOUR, 70))
+        painter.fillRect(box, brush(tint(_CLIP_COLOUR, 70)))

@@ -1,6 +1,7 @@
 """The part of the Traces menu that arranges, zooms and scales."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtGui import QActionGroup
 from PySide6.QtWidgets import QWidget
@@ -34,6 +35,10 @@ def add_view_commands(
     def cycle_alignment() -> None:
         groups["Align"].actions()[(ALIGNMENTS.index(arrangement.alignment) + 1) % len(ALIGNMENTS)].trigger()
 
+    def realign() -> None:
+        if arrangement.alignment.endswith("Phase"):
+            navigation.rearrange(refit=True)
+
     def pan(share: float) -> None:
         navigation.active.time.pan(share * navigation.active.time.length_s)
 
@@ -56,8 +61,8 @@ def add_view_commands(
     commands.add_toggle("Traces/Record Section", arrange("is_section", True), "D")
     for phase in LATER_PHASES:
         action = commands.add_toggle(
-            f"Traces/Predicted Phases/{phase}", lambda on, phase=phase: controller.locating.predict_phase(phase, on)
-        )  # type: ignore[misc]
+            f"Traces/Predicted Phases/{phase}", partial(controller.locating.predict_phase, phase)
+        )
         controller.locating.phases_changed.connect(
             lambda action=action: action.setChecked(action.text() in controller.locating.phases)
         )
@@ -70,7 +75,5 @@ def add_view_commands(
     add("Traces/Move/More Stations", lambda: overview.show_rows(round(overview.shown_rows * 1.4) + 1), "Ctrl+-")
     add("Traces/Move/Fewer Stations", lambda: overview.show_rows(int(overview.shown_rows / 1.4)), "Ctrl++", "Ctrl+=")
     add("Traces/Reset View", navigation.reset, "Home")
-    arrangement.phase_changed.connect(
-        lambda: arrangement.alignment.endswith("Phase") and navigation.rearrange(refit=True)
-    )
+    arrangement.phase_changed.connect(realign)
     return groups

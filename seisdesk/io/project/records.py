@@ -25,7 +25,8 @@ def station_from(row: Sequence[Any]) -> Station:
 
 def pick_from(key: int, row: Sequence[Any]) -> Pick:
     named = dict(zip(PICK_COLUMNS, row, strict=True))
-    return Pick(**named | {"excluded": bool(named["excluded"])}, key=key)
+    named["excluded"] = bool(named["excluded"])
+    return Pick(**named, key=key)
 
 
 def origin_row(origin: Origin) -> list[Any]:
@@ -40,4 +41,4 @@ def origin_from(row: Sequence[Any]) -> Origin:
 
 
 def model_from(value: dict[str, Any]) -> VelocityModel:
-    return VelocityModel(**value | {"layers": tuple(Layer(**layer) for layer in value["layers"])})
+    return VelocityModel(tuple(Layer(**layer) for layer in value.pop("layers")), **value)
