@@ -9,6 +9,7 @@ if TYPE_CHECKING:
     from seisdesk.model.catalogue import Solution
     from seisdesk.model.errors import InputError
     from seisdesk.model.event import Event
+    from seisdesk.model.magnitude import Magnitude, MagnitudeScales, StationCorrection
     from seisdesk.model.origin import Arrival, Minimum, Origin, Use
     from seisdesk.model.pick import Pick
     from seisdesk.model.settings import LocationSettings
@@ -21,11 +22,14 @@ __all__ = [
     "InputError",
     "Layer",
     "LocationSettings",
+    "Magnitude",
+    "MagnitudeScales",
     "Minimum",
     "Origin",
     "Pick",
     "Solution",
     "Station",
+    "StationCorrection",
     "TravelTimes",
     "Use",
     "VelocityModel",
@@ -40,7 +44,7 @@ __all__ = [
 _HOMES = (
     *(
         f"model.{name}"
-        for name in ("errors", "pick", "station", "origin", "event", "settings", "velocity", "catalogue")
+        for name in ("errors", "magnitude", "pick", "station", "origin", "event", "settings", "velocity", "catalogue")
     ),
     "api",
     "core.traveltime.rays",

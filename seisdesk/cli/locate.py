@@ -10,6 +10,7 @@ from pathlib import Path
 from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, number, show_progress, warn
 from seisdesk.cli.inputs import add_input_arguments, check_outputs, read_inputs
 from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, LocationSettings
+from seisdesk.model.words import counted
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -76,5 +77,5 @@ def execute(options: argparse.Namespace) -> int:
     if options.residuals:
         WRITERS["residuals"].write(catalogue, options.residuals)
     located, total = int(catalogue.located.sum()), len(catalogue.located)
-    warn(f"located {located} of {total} event{'s' * (total != 1)}")
+    warn(f"located {located:,} of {counted(total, 'event')}")
     return SUCCESS if located else NOTHING_COMPUTED

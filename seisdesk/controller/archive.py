@@ -2,12 +2,14 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Iterable
+from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from seisdesk.core.signal.segments import assemble
 from seisdesk.io import waveforms
+from seisdesk.model.arrays import Ints
 from seisdesk.model.errors import InputError
 from seisdesk.model.station import Inventory, StationKey
 from seisdesk.model.times import SECOND_NS
@@ -42,6 +44,26 @@ class Archive:
                 int(max(t[1].max() for t in self._times.values())),
             )
 
+    @property
+    def all_stations(self) -> list[StationKey]:
+        return list(self._spans)
+
+    @cached_property
+    def coverage(self) -> Ints:
+        """Rows of start and end: the stretches in which any station has a record."""
+        if not self._times:
+            return np.zeros((0, 2), np.int64)
+        starts, ends = np.sort(np.hstack(list(self._times.values())), axis=1)
+        breaks = np.flatnonzero(starts[1:] - ends[:-1] > SECOND_NS)
+        return np.column_stack([starts[np.append(0, breaks + 1)], ends[np.append(breaks, -1)]])
+
+    def pieces(self, window: Span, longest_ns: int) -> list[Span]:
+        """What is covered of a window, cut up."""
+        stretches = [(max(start, window[0]), min(end, window[1])) for start, end in self.coverage.tolist()]
+        return [
+            (time, min(time + longest_ns, end)) for start, end in stretches for time in range(start, end, longest_ns)
+        ]
+
     def spans(self, station: StationKey, window: Span) -> list[WaveformSpan]:
         if station not in self._times:
             return []
@@ -73,14 +95,24 @@ class Archive:
         return {name: sensors[name] for name in sorted(sensors, key=rank)}
 
     def read(
-        self, station: StationKey, sensor: str | None, window: Span, check: Callable[[], None], cache: FileCache
+        self,
+        station: StationKey,
+        sensor: str | None,
+        window: Span,
+        check: Callable[[], None],
+        cache: FileCache,
+        components: int = 99,
     ) -> Recording:
         """The raw samples of that sensor, or else of the best one. A file that cannot be read is noted."""
         sensors = self.sensors(station, window)
         sensor = sensor if sensor is not None and sensor in sensors else next(iter(sensors), "")
-        pieces: dict[ChannelId, list[Trace]] = {span.id: [] for span in sensors.get(sensor, ())}
+        spans = sensors.get(sensor, [])
+        names = sorted({span.id for span in spans}, key=lambda name: (component_rank(name.component), name))[
+            :components
+        ]
+        pieces: dict[ChannelId, list[Trace]] = {name: [] for name in names}
         note = ""
-        for path, format_name in {span.path: span.format for span in sensors.get(sensor, ())}.items():
+        for path, format_name in {span.path: span.format for span in spans if span.id in pieces}.items():
             check()
             try:
                 for trace in self._load(path, format_name, window, next(iter(pieces)), cache):
@@ -88,7 +120,6 @@ class Archive:
                         pieces[trace.id].append(trace)
             except InputError as error:
                 note = f"{path.name}: {error.cause}"
-        names = sorted(pieces, key=lambda name: (component_rank(name.component), name))
         return Recording(
             sensor, window, tuple(assemble(pieces[n]) if pieces[n] else Channel(n, ()) for n in names), note=note
         )

@@ -5,13 +5,19 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from seisdesk.controller.catalogue import Cataloguing
+from seisdesk.controller.comparing import Comparing
+from seisdesk.controller.detecting import Detecting
 from seisdesk.controller.files import Files
 from seisdesk.controller.geography import Geography
+from seisdesk.controller.inspecting import Inspecting
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.locating import Locating
+from seisdesk.controller.measuring import Measuring
 from seisdesk.controller.models import Models
 from seisdesk.controller.picking import Picking
 from seisdesk.controller.preferences import Preferences
+from seisdesk.controller.proposing import Proposing
 from seisdesk.controller.records import Records
 from seisdesk.controller.state import State
 
@@ -28,6 +34,12 @@ class Controller(QObject):
         self.models = Models(state)
         self.locating = Locating(state)
         self.records = Records(state, self.locating)
+        self.cataloguing = Cataloguing(state)
+        self.detecting = Detecting(state, self.records)
+        self.proposing = Proposing(state, self.locating, self.records, self.picking, self.detecting)
+        self.measuring = Measuring(state, self.locating, self.records, self.picking)
+        self.comparing = Comparing(state, self.locating, self.records, self.picking, self.proposing)
+        self.inspecting = Inspecting(state, self.records)
         self.geography = Geography(state)
         self._workers = self.findChildren(Worker)
         for worker in self._workers:
@@ -49,7 +61,11 @@ class Controller(QObject):
 
     @property
     def is_settled(self) -> bool:
-        return not (self.locating.is_pending or any(worker.is_busy for worker in self._workers))
+        return not (
+            self.locating.is_pending
+            or self.inspecting.soon.isActive()
+            or any(worker.is_busy for worker in self._workers)
+        )
 
     def cancel_jobs(self) -> None:
         """All but the locator's start, without which nothing would follow an edit."""

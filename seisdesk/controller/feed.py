@@ -1,15 +1,15 @@
 """Keeps loaded what one view shows, and little more."""
 
 import time
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Protocol
 
 from PySide6.QtCore import QObject, Signal
 
 from seisdesk.controller.archive import Archive, FileCache
 from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.treatment import Treatment
 from seisdesk.core.signal.segments import outline
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import SECOND_NS
@@ -19,15 +19,6 @@ _MOST_SAMPLES = 45_000_000  # raw ones, of all stations; as many again are kept 
 _MOST_SAMPLES_A_CHANNEL = 2_000_000
 _OUTLINE_BINS = 6000  # across the window that is shown
 _LEAST_MARGIN_NS = 30 * SECOND_NS  # lets filters settle before the window starts
-
-
-class Treatment(Hashable, Protocol):
-    """Which of a station's sensors to read, and what to make of its samples."""
-
-    @property
-    def sensor(self) -> str | None: ...
-
-    def apply(self, raw: Recording) -> Recording: ...
 
 
 @dataclass(frozen=True)

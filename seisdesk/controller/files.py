@@ -23,6 +23,7 @@ from seisdesk.io.project.importing import Stamps, file_stamps, store_contents
 from seisdesk.io.project.schema import SUFFIX, is_project
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
+from seisdesk.model.words import counted
 
 PROJECT_SUFFIX = SUFFIX
 
@@ -243,7 +244,9 @@ class Files(QObject):
                 locate_catalogue(PickTable.from_events(events), stations, model, settings, job.progress), path
             )
 
-        self.exporter.submit(work, lambda _: state.said.emit(f"Exported {len(events)} events to {path}"), "Exporting")
+        self.exporter.submit(
+            work, lambda _: state.said.emit(f"Exported {counted(len(events), 'event')} to {path}"), "Exporting"
+        )
 
     def close(self) -> None:
         self._state.detach()

@@ -16,6 +16,7 @@ from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, StationKey
 from seisdesk.model.velocity import VelocityModel
+from seisdesk.model.words import counted
 
 if TYPE_CHECKING:
     from seisdesk.core.location.contours import Contours
@@ -162,19 +163,19 @@ class Locating(QObject):
         self.located = located
         if not located.is_preview:
             self._stored = located
-            self._record([(located.solution.event.key, origin, located.solution.status)], revision)
+            self._record([located.solution], revision)
             self._locate_outdated()
         self.solved.emit()
         if not located.is_preview:
             self.settled.emit()
 
-    def _record(self, solutions: list[tuple[int, Origin | None, str]], revision: int) -> bool:
+    def _record(self, solutions: list[Solution], revision: int) -> bool:
         """False if the project cannot be written. The next edit then says why."""
         state = self._state
         if revision == state.revision and state.project and state.model:
             try:
                 if state.project.record_solutions(solutions, state.model.name):
-                    state.refresh_summaries(frozenset(key for key, _, _ in solutions))
+                    state.refresh_summaries(frozenset(solution.event.key for solution in solutions))
             except InputError:
                 return False
         return True
@@ -188,16 +189,16 @@ class Locating(QObject):
         events, revision = state.project.events(outdated[:_BATCH_EVENTS]), state.revision
         stations, model, settings = state.inventory.stations, state.model, state.settings
 
-        def work(job: Job) -> list[tuple[int, Origin | None, str]]:
+        def work(job: Job) -> list[Solution]:
             from seisdesk.core.location.locator import locate_catalogue
 
             catalogue = locate_catalogue(
                 PickTable.from_events(events), stations, model, settings, lambda *_: job.check()
             )
-            return [(event.key, catalogue.origin(index), catalogue.status[index]) for index, event in enumerate(events)]
+            return list(catalogue.solutions())
 
-        def done(solutions: list[tuple[int, Origin | None, str]]) -> None:
+        def done(solutions: list[Solution]) -> None:
             if self._record(solutions, revision):
                 self._locate_outdated()
 
-        self.batch.submit(work, done, f"Locating {len(outdated)} events")
+        self.batch.submit(work, done, f"Locating {counted(len(outdated), 'event')}")

@@ -62,6 +62,10 @@ class State(QObject):
     def pick(self) -> Pick | None:
         return next((pick for pick in self.picks if pick.key == self.pick_key), None)
 
+    def is_newest(self, event: Event) -> bool:
+        """Whether the last edit touched this event alone."""
+        return bool(self.undo_stack) and self.undo_stack[-1].step.event_keys == {event.key}
+
     def station_of(self, pick: Pick) -> StationKey:
         return self.inventory.key_of(pick.network, pick.station)
 
@@ -131,8 +135,8 @@ class State(QObject):
     def set_model(self, model: VelocityModel, label: str = "Change the model") -> None:
         self.edit(label, lambda project: project.set_setting("model", model))
 
-    def set_settings(self, settings: LocationSettings) -> None:
-        self.edit("Change the locator's settings", lambda project: project.set_setting("location", settings))
+    def set_settings(self, settings: LocationSettings, label: str = "Change the locator's settings") -> None:
+        self.edit(label, lambda project: project.set_setting("location", settings))
 
     def edit(self, label: str, change: Callable[[Project], object]) -> bool:
         """Store a change as one undo step. If it cannot be stored, say why and show what is stored."""

@@ -7,16 +7,21 @@ from pathlib import Path
 
 import numpy as np
 
-from seisdesk.example.seismograms import RATE_HZ, Ray, background, rays_to, shaking
+from seisdesk.core.signal.amplitude import largest_swing
+from seisdesk.core.signal.ground_motion import ground_motion
+from seisdesk.example.seismograms import COUNTS_PER_M_S, RATE_HZ, Ray, background, rays_to, shaking
 from seisdesk.example.sources import FOLDER, Source, read_sources
 from seisdesk.io import csv_picks, csv_stations, waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.files import replacing
+from seisdesk.io.instruments import with_flat_response
 from seisdesk.io.project.store import Project
+from seisdesk.model.arrays import Floats
 from seisdesk.model.event import Event
-from seisdesk.model.pick import Pick
+from seisdesk.model.instrument import Response
+from seisdesk.model.pick import AMPLITUDE, CODA_END, Pick
 from seisdesk.model.station import Station
-from seisdesk.model.times import SECOND_NS, format_time, to_ns
+from seisdesk.model.times import SECOND_NS, format_time, parse_time, to_ns
 from seisdesk.model.trace import ChannelId, Trace, WaveformSpan
 from seisdesk.model.velocity import VelocityModel
 
@@ -24,6 +29,8 @@ TITLE = "Tottori example (synthetic seismograms)"
 FIRST_SHOWN = "Shikano-19751114-0736"
 _READINGS = {"P": (0.03, "HHZ"), "S": (0.06, "HHE"), "SxS": (0.1, "HHE"), "SP": (0.1, "HHN")}
 _CLEAR_OF_OTHERS_S = 0.6
+_SWARM_EVENTS = 8
+_SWARM_COMMENT = "Synthetic continuous records with more events in them: try Event > Search All Records"
 _CLEAR_COUNTS = 200.0
 
 
@@ -45,6 +52,26 @@ def _readings(station: Station, rays: dict[str, Ray], random: np.random.Generato
     return picks
 
 
+def _magnitude_readings(
+    source: Source, station: Station, rays: dict[str, Ray], motion: Floats, start_ns: int
+) -> list[Pick]:
+    """An amplitude where S is strong, and at TT the table's own duration."""
+    picks = (
+        [Pick("TT", CODA_END, rays["P"].time_ns // 10**8 * 10**8 + to_ns(source.duration_s))]
+        if station.code == "TT"
+        else []
+    )
+    if np.linalg.norm(rays["S"].motion) > 8 * _CLEAR_COUNTS:
+        row = 1 + int(abs(rays["S"].motion[2]) > abs(rays["S"].motion[1]))
+        trace = Trace(ChannelId("", station.code, "", "HH" + "ZNE"[row]), start_ns, RATE_HZ, motion[row])
+        flat = Response(np.array([1e-3, RATE_HZ / 2]), np.full(2, COUNTS_PER_M_S, complex), 1)
+        window = rays["S"].time_ns - SECOND_NS, rays["S"].time_ns + 3 * SECOND_NS
+        if swing := largest_swing(ground_motion(trace, flat, "Wood-Anderson").between(*window)):
+            pick = Pick(station.code, AMPLITUDE, swing.time_ns // 1000 * 1000, channel=trace.id.channel)
+            picks.append(replace(pick, amplitude_nm=round(1e9 * swing.amplitude, 1), period_s=round(swing.period_s, 2)))
+    return picks
+
+
 def record(
     sources: list[Source], stations: list[Station], model: VelocityModel, path: Path, random: np.random.Generator
 ) -> tuple[list[WaveformSpan], list[Pick]]:
@@ -57,7 +84,8 @@ def record(
         for source in sources:
             rays = rays_to(source, station, model)
             motion += shaking(source, station, rays, start_ns, count)
-            picks += _readings(station, rays, random) if source is sources[0] else []
+            if source is sources[0] and (readings := _readings(station, rays, random)):
+                picks += [*readings, *_magnitude_readings(source, station, rays, motion, start_ns)]
         traces += [
             Trace(ChannelId("", station.code, "", f"HH{c}"), start_ns, RATE_HZ, row)
             for c, row in zip("ZNE", motion, strict=True)
@@ -67,20 +95,39 @@ def record(
     return [WaveformSpan(path, "MSEED", trace.id, trace.start_ns, trace.end_ns, RATE_HZ) for trace in traces], picks
 
 
+def _swarm(sources: list[Source], random: np.random.Generator) -> list[Source]:
+    """Invented: small repeats of the Shikano and Yoshioka hypocentres, over twenty minutes."""
+    models, time_ns = (
+        [source for source in sources if source.region in ("Shikano", "Yoshioka")][-2:],
+        parse_time("1975-12-01T03:00:15"),
+    )
+    swarm = []
+    for number in range(_SWARM_EVENTS):
+        swarm.append(replace(models[number % 3 != 2], time_ns=time_ns, duration_s=float(random.uniform(16, 34))))
+        time_ns += to_ns(random.uniform(90, 240))
+    return swarm
+
+
 def build(path: Path) -> None:
     (folder := path.parent / "synthetic").mkdir(parents=True, exist_ok=True)
     stations, model = csv_stations.read(FOLDER / "stations.csv").stations, builtin_model("tottori")
     (blast,) = csv_picks.read(FOLDER / "tomieda-blast.csv").picks[0].events()
     events = [replace(blast, comment="Real readings of a quarry blast (Hashizume 1970); the date is a placeholder")]
-    spans, random = [], np.random.default_rng(1976)
-    for number, source in enumerate(read_sources(stations[0])):
+    spans, random, sources = [], np.random.default_rng(1976), read_sources(stations[0])
+    for number, source in enumerate(sources):
         name = f"{source.region}-{format_time(source.time_ns)[:16].replace('-', '').replace(':', '').replace(' ', '-')}"
         own_spans, picks = record([source], stations, model, folder / f"{name}.mseed", random)
         spans += own_spans
         comment = f"Synthetic records of a hypocentre of Tsukuda (1976), {source.depth_km:g} km deep"
         events.append(Event(name, () if number % 4 == 3 else tuple(picks), time_ns=source.time_ns, comment=comment))
 
+    spans += record(_swarm(sources, random), stations, model, folder / "continuous.mseed", random)[0]
+    events.append(Event("continuous", time_ns=spans[-1].start_ns + 15 * SECOND_NS, comment=_SWARM_COMMENT))
+
     def fill() -> None:
+        project.add_instruments(
+            with_flat_response(name, RATE_HZ, COUNTS_PER_M_S) for name in {span.id for span in spans}
+        )
         project.add_stations(stations)
         project.set_setting("model", model)
         project.add_waveforms(spans)

@@ -32,6 +32,13 @@ class Commands:
     def __getitem__(self, name: str) -> QAction:
         return self.all[name].action
 
+    def return_focus(self) -> None:
+        """From a text field to where single keys are commands."""
+        if (centre := self._window.centralWidget()) and centre.isVisible():
+            centre.setFocus()
+        else:
+            self._window.setFocus()
+
     def menu(self, path: str) -> QMenu:
         if path not in self._menus:
             parent, _, title = path.rpartition("/")
@@ -54,6 +61,7 @@ class Commands:
         for key in keys:
             bound = [QKeySequence(key)] if isinstance(key, str) else QKeySequence.keyBindings(key)
             defaults += [sequence for sequence in bound if sequence not in defaults]
+        action.changed.connect(partial(_name_key_in_tip, action))
         self.all[name] = Command(name, action, defaults)
         chosen = self._preferences.get("keys", {}).get(name)
         action.setShortcuts(defaults if chosen is None else [QKeySequence(chosen)])
@@ -96,3 +104,8 @@ class Commands:
         self._preferences.set("keys", {})
         for command in self.all.values():
             command.action.setShortcuts(command.default_keys)
+
+
+def _name_key_in_tip(action: QAction) -> None:
+    keys = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
+    action.setToolTip(f"{action.text()} ({keys})" if keys else action.text())

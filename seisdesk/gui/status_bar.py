@@ -4,6 +4,7 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QLabel, QMessageBox, QProgressBar, QStatusBar, QToolButton
 
 from seisdesk.controller.controller import Controller
+from seisdesk.model.words import counted
 
 
 class StatusBar(QStatusBar):
@@ -41,7 +42,7 @@ class StatusBar(QStatusBar):
 
     def _take_notes(self, notes: list[str]) -> None:
         self._notes = notes
-        self.notes_button.setText(f"⚠ {len(notes)} note{'s' * (len(notes) != 1)} on the files")
+        self.notes_button.setText(f"⚠ {counted(len(notes), 'note')} on the files")
         self.notes_button.setVisible(bool(notes))
         if notes:
             self.showMessage(notes[-1], 15000)

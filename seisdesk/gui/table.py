@@ -5,8 +5,16 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, QRectF, Qt, Signal
-from PySide6.QtGui import QColor, QContextMenuEvent, QPaintEvent
+from PySide6.QtCore import (
+    QAbstractTableModel,
+    QItemSelectionModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRectF,
+    Qt,
+    Signal,
+)
+from PySide6.QtGui import QColor, QContextMenuEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
 from seisdesk.gui.drawing import Align, draw_hint, painting
@@ -133,7 +141,7 @@ class Table(QTableView):
             self.setColumnWidth(place, width + (32 if column.checked else 12))
         self._sorting = None if sort_by is None else (sort_by, False)
         header.sectionClicked.connect(self._sort_by)
-        self.selectionModel().currentRowChanged.connect(self._announce)
+        self.selectionModel().selectionChanged.connect(self._announce)
 
     @property
     def rows(self) -> list[Any]:
@@ -166,8 +174,9 @@ class Table(QTableView):
         place = next((place for place, row in enumerate(self.rows) if is_selected(row)), None)
         if place is None:
             self.selectionModel().clear()
-        elif place != self.currentIndex().row():
-            self.setCurrentIndex(self._model.index(place, max(self.currentIndex().column(), 0)))
+        elif not self.selectionModel().isRowSelected(place):
+            flags = QItemSelectionModel.SelectionFlag.ClearAndSelect | QItemSelectionModel.SelectionFlag.Rows
+            self.selectionModel().setCurrentIndex(self._model.index(place, max(self.currentIndex().column(), 0)), flags)
         self._is_following = False
 
     def _sort_by(self, column: int) -> None:
@@ -175,9 +184,14 @@ class Table(QTableView):
             self._sorting = column, self._sorting == (column, False)
             self.set_rows(self.rows)
 
-    def _announce(self, index: QModelIndex) -> None:
-        if index.isValid() and not self._is_following:
-            self.chosen.emit(self.rows[index.row()])
+    def _announce(self) -> None:
+        if not self._is_following and len(rows := self.selected_rows()) == 1:
+            self.chosen.emit(rows[0])
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        super().resizeEvent(event)
+        if self.selectionModel().hasSelection():
+            self.scrollTo(self.currentIndex())
 
     def keyboardSearch(self, search: str) -> None:
         """Letters are commands here."""

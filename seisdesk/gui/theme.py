@@ -27,6 +27,8 @@ class Colours:
     warning: str
     p: str
     s: str
+    overlay: str
+    spectrogram: tuple[str, ...]
     later: tuple[str, ...]
 
 
@@ -45,6 +47,8 @@ _LIGHT = Colours(
     warning="#a85400",
     p="#d55e00",
     s="#0072b2",
+    overlay="#c2379a",
+    spectrogram=("#8fc9c4", "#f2e07a", "#f0934a"),
     later=("#009e73", "#b0579a", "#b07d00", "#3a9bd0", "#7a6a1f", "#6a51a3", "#8c564b"),
 )
 _DARK = Colours(
@@ -62,6 +66,8 @@ _DARK = Colours(
     warning="#f0b050",
     p="#ff8c3a",
     s="#56b4e9",
+    overlay="#ff7fd0",
+    spectrogram=("#2c4a7c", "#2f8a80", "#b09a26"),
     later=("#2ec99b", "#e294c2", "#e6b800", "#a5d8f3", "#c9c06a", "#a795e0", "#d0998c"),
 )
 LATER_PHASES = ("SxS", "SP", "PxP", "SxP", "PmP", "SmS", "Pn", "Sn", "Pg")

@@ -4,7 +4,7 @@ import traceback
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, QSize, Qt
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QTabBar
 
@@ -19,6 +19,9 @@ from seisdesk.gui.status_bar import StatusBar
 from seisdesk.gui.theme import THEMES, apply_theme
 from seisdesk.gui.workspaces import WORKSPACES, Workspaces
 from seisdesk.model.errors import InputError
+from seisdesk.model.words import sentence
+
+_USUAL_SIZE = QSize(1600, 1000)
 
 
 class MainWindow(QMainWindow):
@@ -42,11 +45,10 @@ class MainWindow(QMainWindow):
         commands.add_choice("View/Theme", [(name.title(), "") for name in THEMES], self._set_theme, self._theme.title())
         self.setStatusBar(StatusBar(controller))
         if not self.restoreGeometry(QByteArray.fromBase64(self._preferences.get("geometry", "").encode())):
-            self.resize(
-                self.screen()
-                .availableSize()
-                .boundedTo(self.size().scaled(1600, 1000, Qt.AspectRatioMode.IgnoreAspectRatio))
-            )
+            room = self.screen().availableSize()
+            self.resize(_USUAL_SIZE if QGuiApplication.platformName() == "offscreen" else _USUAL_SIZE.boundedTo(room))
+            if self.height() == room.height():
+                self.setWindowState(Qt.WindowState.WindowMaximized)
         name = self._preferences.get("workspace")
         self._enter(name if name in WORKSPACES else "Pick")
 
@@ -71,7 +73,7 @@ class MainWindow(QMainWindow):
     def _enter(self, name: str) -> None:
         self._tabs.setCurrentIndex(list(WORKSPACES).index(name))
         self.workspaces.enter(name)
-        self.seismograms.setFocus()
+        self.commands.return_focus()
 
     @property
     def _theme(self) -> str:
@@ -100,7 +102,7 @@ class MainWindow(QMainWindow):
 
     def show_failure(self, error: BaseException) -> None:
         if isinstance(error, InputError):
-            show_error(self, str(error) if error.path else error.cause[0].upper() + error.cause[1:])
+            show_error(self, str(error) if error.path else sentence(error.cause))
         else:
             traceback.print_exception(error)
             show_error(

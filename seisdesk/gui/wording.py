@@ -1,6 +1,13 @@
 """Numbers and states in words, the same in every panel."""
 
+import math
+from collections.abc import Sequence
+from contextlib import suppress
+
 from seisdesk.controller.controller import Controller
+from seisdesk.model.errors import InputError
+from seisdesk.model.magnitude import Magnitude
+from seisdesk.model.words import counted, sentence
 
 
 def place_text(latitude: float, longitude: float) -> str:
@@ -21,4 +28,24 @@ def why_no_solution(controller: Controller) -> str:
         return "Pick P at 4 stations, or P at 3 and an S."
     if located is None:
         return next((f"{job.title}…" for job in controller.jobs if "locator" in job.title), "Locating…")
-    return "" if located.solution.origin else located.solution.status[0].upper() + located.solution.status[1:] + "."
+    return "" if located.solution.origin else sentence(located.solution.status) + "."
+
+
+def magnitude_text(magnitudes: Sequence[Magnitude], with_counts: bool = False) -> str:
+    """As rich text."""
+
+    def describe(magnitude: Magnitude) -> str:
+        spread = f" ± {magnitude.spread:.1f}" if magnitude.stations > 1 else ""
+        return f"<b>{magnitude.kind} {magnitude.value:z.1f}</b>" + (
+            f"{spread} ({counted(magnitude.stations, 'station')})" if with_counts else ""
+        )
+
+    return "&nbsp; ".join(map(describe, magnitudes))
+
+
+def parse_number(text: str) -> float:
+    """Of a table's cell, with a point or a comma."""
+    with suppress(ValueError):
+        if math.isfinite(value := float(text.replace(",", "."))):
+            return value
+    raise InputError(f"{text!r} is not a number")

@@ -5,20 +5,25 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, Qt
+from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.docks.arrivals import ArrivalTable
+from seisdesk.gui.docks.detect import DetectForm
 from seisdesk.gui.docks.events import EventList
 from seisdesk.gui.docks.hypocentre import Hypocentre
 from seisdesk.gui.docks.locator import locator_form
+from seisdesk.gui.docks.magnitudes import Magnitudes
 from seisdesk.gui.docks.model_editor import ModelEditor
 from seisdesk.gui.docks.origins import OriginHistory
+from seisdesk.gui.docks.particle_motion import ParticleMotion
 from seisdesk.gui.docks.residuals import residual_plots
+from seisdesk.gui.docks.spectrum import SpectrumPlot
 from seisdesk.gui.map.view import MapView
 
+# A panel with a `set_in_sight` method is told when its dock shows or goes behind another.
 DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
     "Events": EventList,
     "Map": MapView,
@@ -28,6 +33,10 @@ DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
     "Model": ModelEditor,
     "Locator": locator_form,
     "Origins": OriginHistory,
+    "Magnitude": Magnitudes,
+    "Spectrum": SpectrumPlot,
+    "Motion": ParticleMotion,
+    "Detect": DetectForm,
 }
 
 
@@ -48,8 +57,12 @@ WORKSPACES = {
     "Pick": Workspace(
         True,
         (
-            DockColumn(True, 0.2, ((0.5, "Events"), (0.5, "Map"))),
-            DockColumn(False, 0.26, ((0.58, "Hypocentre"), (0.42, "Arrivals Residuals Model Locator"))),
+            DockColumn(True, 0.2, ((0.56, "Events Detect"), (0.44, "Map"))),
+            DockColumn(
+                False,
+                0.27,
+                ((0.58, "Hypocentre Model Locator"), (0.42, "Arrivals Residuals Magnitude Spectrum Motion")),
+            ),
         ),
     ),
     "Relocate": Workspace(
@@ -70,15 +83,32 @@ class Workspaces:
         self.current = ""
         self.docks: dict[str, QDockWidget] = {}
         option = QMainWindow.DockOption
-        window.setDockOptions(option.AllowNestedDocks | option.AllowTabbedDocks)
+        window.setDockOptions(option.AllowNestedDocks | option.AllowTabbedDocks | option.GroupedDragging)
         window.setTabPosition(Qt.DockWidgetArea.AllDockWidgetAreas, QTabWidget.TabPosition.North)
+        self._soon = QTimer(window, singleShot=True, interval=0)
+        self._soon.timeout.connect(self._spare_titles)
         for title, make in DOCKS.items():
             dock = self.docks[title] = QDockWidget(title, window)
             dock.setObjectName(title)
-            dock.setWidget(make(controller, commands))
+            dock.setWidget(panel := make(controller, commands))
+            if hear := getattr(panel, "set_in_sight", None):
+                dock.visibilityChanged.connect(hear)
             window.addDockWidget(Qt.DockWidgetArea.RightDockWidgetArea, dock)
             dock.hide()
+            dock.visibilityChanged.connect(lambda: self._soon.start())
             commands.add(f"View/Show Dock/{title}", partial(self.reveal, title))
+
+    def _spare_titles(self) -> None:
+        """A dock that is a tab is named there, and can be dragged by it."""
+        for dock in self.docks.values():
+            is_tab = not dock.isFloating() and any(
+                not other.isHidden() for other in self._window.tabifiedDockWidgets(dock)
+            )
+            if is_tab and not dock.titleBarWidget():
+                dock.setTitleBarWidget(QWidget(dock))
+            elif not is_tab and (blank := dock.titleBarWidget()):
+                dock.setTitleBarWidget(None)  # type: ignore[arg-type]
+                blank.deleteLater()
 
     def reveal(self, title: str) -> None:
         """A dock that the workspace lacks becomes a tab of its last slot."""

@@ -30,6 +30,11 @@ def write(catalogue: Catalogue, target: Path | BinaryIO) -> None:
     table = table.select(pl.when(pl.Series(catalogue.located)).then(pl.all()).name.keep()).with_columns(
         event=pl.Series(catalogue.picks.event_ids, dtype=pl.String), status=pl.Series(catalogue.status, dtype=pl.String)
     )
+    for kind, values in catalogue.magnitudes.items():
+        table = table.with_columns(pl.Series(kind.lower(), values[:, 0]).round(2))
+    if (events := catalogue.picks.source) is not None:
+        for name in "kind", "review", "comment":
+            table = table.with_columns(pl.Series(name, [getattr(event, name) for event in events], pl.String))
     write_table(table.select(*_LEADING, pl.exclude(_LEADING)), target)
 
 

@@ -1,7 +1,6 @@
 """Picks as a table, a row each."""
 
 from pathlib import Path
-from typing import BinaryIO
 
 import numpy as np
 import polars as pl
@@ -9,8 +8,9 @@ import polars as pl
 from seisdesk.io.contents import Contents
 from seisdesk.io.tables.header import Layout
 from seisdesk.io.tables.table import Table
-from seisdesk.io.tables.writing import iso_time, write_table
+from seisdesk.io.tables.writing import iso_time
 from seisdesk.model.arrays import Ints
+from seisdesk.model.pick import METHODS, NUMBER_FIELDS, ONSETS
 from seisdesk.model.pick_table import PickTable, Reading
 
 LAYOUT = Layout(
@@ -27,6 +27,11 @@ LAYOUT = Layout(
         "channel": "cha chan channel_code",
         "uncertainty_s": "uncertainty sigma sigma_s error_s time_error",
         "polarity": "first_motion",
+        "onset": "",
+        "method": "",
+        "late_uncertainty_s": "",
+        "amplitude_nm": "",
+        "period_s": "",
         "excluded": "",
     },
 )
@@ -35,6 +40,14 @@ _POLARITIES = {
     **dict.fromkeys(("down", "d", "-", "-1", "negative", "dilatation"), "down"),
     **dict.fromkeys(("", "0", "?", ".", "na", "n/a", "nan", "null", "none", "undecidable", "unknown"), ""),
 }
+_ONSETS = {
+    "i": "impulsive",
+    "e": "emergent",
+    "questionable": "emergent",
+    "q": "emergent",
+    **{word: word for word in ONSETS},
+}
+_WORDS = {"polarity": _POLARITIES, "onset": _ONSETS}
 _TRUTH = {**dict.fromkeys(("true", "yes", "1"), True), **dict.fromkeys(("false", "no", "0", ""), False)}
 
 
@@ -44,10 +57,14 @@ def read(path: Path) -> Contents:
     event = table.text("event", required=True)
     text = pl.DataFrame([table.text(name, required=name in LAYOUT.required) for name in Reading._fields])
     time_ns = table.times_ns("time", required=True).to_numpy()
-    uncertainty = table.numbers("uncertainty_s", np.nan)
-    if unstated := int((uncertainty <= 0).sum()):
-        contents.notes.append(f"{path}: {unstated} uncertainties of 0 or less are taken as not stated")
-        uncertainty[uncertainty <= 0] = np.nan
+    numbers = {
+        name: table.numbers(name, np.nan) if table.title(name) else np.full(len(table), np.nan)
+        for name in NUMBER_FIELDS
+    }
+    for name, values in numbers.items():
+        if unstated := int((values <= 0).sum()):
+            contents.notes.append(f"{path}: {unstated} values of {name} that are 0 or less are taken as not stated")
+            values[values <= 0] = np.nan
     excluded = np.zeros(len(table), bool)
     if table.title("excluded"):
         flags = table.text("excluded").str.to_lowercase()
@@ -55,19 +72,28 @@ def read(path: Path) -> Contents:
         excluded = flags.replace_strict(_TRUTH, return_dtype=pl.Boolean).to_numpy()
 
     reading, examples = _number_rows(text.select(name for name in Reading._fields if table.title(name)))
-    readings = [Reading(*row) for row in text[examples].rows()]
-    for row, example in zip(examples.tolist(), readings, strict=True):
-        if example.polarity.lower() not in _POLARITIES:
-            table.fail(row, f"polarity {example.polarity!r} is not 'up', 'down' or empty")
-    readings = [example._replace(polarity=_POLARITIES[example.polarity.lower()]) for example in readings]
+    readings = [
+        _spelt_out(Reading(*row), table, place)
+        for row, place in zip(text[examples].rows(), examples.tolist(), strict=True)
+    ]
     number, firsts = _number_rows(event.to_frame())
     order = slice(None) if (np.diff(number) >= 0).all() else np.argsort(number, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(number)))
-    picks = PickTable(
-        event[firsts].to_list(), starts, readings, reading[order], time_ns[order], uncertainty[order], excluded[order]
-    )
-    contents.picks.append(picks)
+    numbers = {name: values[order] for name, values in numbers.items()}
+    names = event[firsts].to_list()
+    contents.picks.append(PickTable(names, starts, readings, reading[order], time_ns[order], excluded[order], numbers))
     return contents
+
+
+def _spelt_out(reading: Reading, table: Table, row: int) -> Reading:
+    """Other programs name their own methods, which say nothing certain here."""
+    for name, words in _WORDS.items():
+        if (word := getattr(reading, name)).lower() not in words:
+            table.fail(
+                row, f"{name} {word!r} is not {' or '.join(sorted(map(repr, filter(None, set(words.values())))))}"
+            )
+        reading = reading._replace(**{name: words[word.lower()]})
+    return reading if reading.method in METHODS else reading._replace(method="")
 
 
 def _number_rows(columns: pl.DataFrame) -> tuple[Ints, Ints]:
@@ -82,11 +108,8 @@ def pick_columns(picks: PickTable) -> pl.DataFrame:
     table = readings[picks.reading].with_columns(
         event=pl.Series(picks.event_ids, dtype=pl.String)[picks.event_of_row],
         time=picks.time_ns,
-        uncertainty_s=picks.uncertainty_s,
         excluded=picks.excluded,
+        **picks.numbers,
     )
-    return table.select("event", *Reading._fields[:-1], iso_time("time"), "uncertainty_s", "polarity", "excluded")
-
-
-def write(picks: PickTable, target: Path | BinaryIO) -> None:
-    write_table(pick_columns(picks), target)
+    leading = "event", "network", "station", "location", "channel", "phase"
+    return table.select(*leading, iso_time("time"), "uncertainty_s", pl.exclude(*leading, "time", "uncertainty_s"))

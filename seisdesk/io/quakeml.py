@@ -2,16 +2,19 @@
 
 import math
 import re
+from collections import defaultdict
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from seisdesk.io.files import replacing
 from seisdesk.model.catalogue import Catalogue, Solution
 from seisdesk.model.origin import Origin, Use
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import AMPLITUDE, Pick
 
 _KM_PER_DEGREE = 111.195
 _CONFIDENCE = 90.0
+_EVENT_TYPES = {"earthquake": "earthquake", "blast": "explosion", "other": "other event"}
+_STATUSES = {"unreviewed": "preliminary", "reviewed": "reviewed", "rejected": "rejected"}
 
 
 def write(catalogue: Catalogue, target: Path | BinaryIO) -> None:
@@ -34,14 +37,17 @@ def _event(solution: Solution) -> Any:
     from obspy.core import event as qml
 
     name = _identifier(solution.event.id)
-    event = qml.Event(resource_id=name)
+    event = qml.Event(resource_id=name, event_type=_EVENT_TYPES[solution.event.kind])
     event.event_descriptions.append(qml.EventDescription(solution.event.id, "earthquake name"))
     event.comments.append(qml.Comment(text=solution.status, resource_id=f"{name}/status"))
+    if solution.event.comment:
+        event.comments.append(qml.Comment(text=solution.event.comment, resource_id=f"{name}/comment"))
     event.picks = [_pick(pick, f"{name}/pick/{number}") for number, pick in enumerate(solution.event.picks, 1)]
     if solution.origin:
         origin = _origin(solution.origin, f"{name}/origin")
-        for pick, arrival in zip(event.picks, solution.arrivals, strict=True):
-            if arrival.distance_km is not None:
+        origin.evaluation_status = _STATUSES[solution.event.review]
+        for pick, own, arrival in zip(event.picks, solution.event.picks, solution.arrivals, strict=True):
+            if arrival.distance_km is not None and not own.is_for_magnitude:
                 origin.arrivals.append(
                     qml.Arrival(
                         resource_id=f"{pick.resource_id}/arrival",
@@ -56,17 +62,64 @@ def _event(solution: Solution) -> Any:
                 )
         origin.quality.associated_phase_count = len(origin.arrivals)
         event.origins, event.preferred_origin_id = [origin], origin.resource_id
+    _add_magnitudes(event, solution)
     return event
+
+
+def _add_magnitudes(event: Any, solution: Solution) -> None:
+    from obspy.core import event as qml
+
+    origin_id, shares = event.preferred_origin_id, defaultdict(list)
+    for pick, own, arrival in zip(event.picks, solution.event.picks, solution.arrivals, strict=True):
+        kind, amplitude_id = (
+            "ML" if own.phase == AMPLITUDE else "Md",
+            f"{pick.resource_id}/amplitude" if own.amplitude_nm else None,
+        )
+        if own.amplitude_nm:
+            about = {
+                "type": "AML",
+                "unit": "m",
+                "period": own.period_s,
+                "pick_id": pick.resource_id,
+                "waveform_id": pick.waveform_id,
+            }
+            event.amplitudes.append(
+                qml.Amplitude(resource_id=amplitude_id, generic_amplitude=own.amplitude_nm / 1e9, **about)
+            )
+        if arrival.magnitude is not None and origin_id:
+            name = f"{pick.resource_id}/magnitude"
+            about = {"origin_id": origin_id, "amplitude_id": amplitude_id, "waveform_id": pick.waveform_id}
+            event.station_magnitudes.append(
+                qml.StationMagnitude(resource_id=name, mag=arrival.magnitude, station_magnitude_type=kind, **about)
+            )
+            shares[kind].append(qml.StationMagnitudeContribution(name, weight=float(not own.excluded)))
+    for magnitude in solution.magnitudes:
+        event.magnitudes.append(
+            qml.Magnitude(
+                resource_id=f"{event.resource_id}/{magnitude.kind}",
+                mag=magnitude.value,
+                mag_errors=qml.QuantityError(magnitude.spread if magnitude.stations > 1 else None),
+                magnitude_type=magnitude.kind,
+                origin_id=origin_id,
+                station_count=magnitude.stations,
+                station_magnitude_contributions=shares[magnitude.kind],
+            )
+        )
+        event.preferred_magnitude_id = event.magnitudes[0].resource_id
 
 
 def _pick(pick: Pick, name: str) -> Any:
     from obspy import UTCDateTime
     from obspy.core import event as qml
 
+    early, late = pick.uncertainty_s, pick.late_uncertainty_s
+    errors = qml.QuantityError((early + late) / 2, early, late) if early and late else qml.QuantityError(early)
     return qml.Pick(
         resource_id=name,
         time=UTCDateTime(ns=pick.time_ns),
-        time_errors=qml.QuantityError(pick.uncertainty_s),
+        time_errors=errors,
+        onset=pick.onset or None,
+        evaluation_mode="automatic" if pick.method else "manual",
         waveform_id=qml.WaveformStreamID(pick.network, pick.station, pick.location or None, pick.channel or None),
         phase_hint=pick.phase,
         polarity={"up": "positive", "down": "negative"}.get(pick.polarity),

@@ -5,13 +5,14 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from seisdesk.io import csv_model, csv_picks, csv_stations, waveforms
+from seisdesk.io import csv_model, csv_picks, csv_stations, instruments, waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.contents import Contents
 from seisdesk.io.files import read_bytes
 from seisdesk.io.tables.header import HEAD_BYTES
 from seisdesk.model.errors import InputError
 from seisdesk.model.velocity import VelocityModel
+from seisdesk.model.words import counted
 
 
 class Reader(NamedTuple):
@@ -22,6 +23,7 @@ class Reader(NamedTuple):
 
 # For each kind, the last reader explains what is wrong with a file that none recognises.
 READERS = (
+    Reader("instruments", instruments.recognises, instruments.read),
     Reader("picks", csv_picks.LAYOUT.recognises, csv_picks.read),
     Reader("stations", csv_stations.LAYOUT.recognises, csv_stations.read),
     Reader("models", csv_model.LAYOUT.recognises, csv_model.read),
@@ -89,9 +91,8 @@ def read_files(files: Mapping[Path, bool], progress: Callable[[int, int], None] 
                 raise
             contents.notes.append(f"Skipped {error}")
     if unknown:
-        contents.notes.append(
-            f"Skipped {len(unknown)} files of unknown format: {', '.join(unknown[:8])}{' …' * (len(unknown) > 8)}"
-        )
+        names = ", ".join(unknown[:8]) + " …" * (len(unknown) > 8)
+        contents.notes.append(f"Skipped {counted(len(unknown), 'file')} of unknown format: {names}")
     return contents
 
 

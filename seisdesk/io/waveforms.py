@@ -11,6 +11,7 @@ import numpy as np
 
 from seisdesk.io.contents import Contents
 from seisdesk.model.errors import InputError
+from seisdesk.model.instrument import Instrument
 from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 
 # Even testing a file for this format unpickles it, which can run any code.
@@ -33,13 +34,14 @@ def _format_of(path: str) -> str | None:
     return None
 
 
-def _guarded(path: Path, notes: list[str], action: Callable[[], Any]) -> Any:
+def guarded(path: Path, notes: list[str], action: Callable[[], Any]) -> Any:
+    """Run one of ObsPy's readers. Its failure becomes an InputError, and its word on damaged records a note."""
     with OBSPY_LOCK, warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
         try:
             return action()
         except Exception as error:  # the readers raise every kind
-            raise InputError(f"the waveforms cannot be read ({' '.join(str(error).split())[:200]})", path) from error
+            raise InputError(f"ObsPy cannot read it ({' '.join(str(error).split())[:200]})", path) from error
         finally:
             damage = [str(warning.message) for warning in caught if "MSEED" in warning.category.__name__]
             notes.extend(f"{path}: {' '.join(message.split())}" for message in damage[:1])
@@ -69,13 +71,17 @@ def index(path: Path) -> Contents | None:
         return _read(name, format_name, headonly=True, check_compression=False) if format_name else Stream()
 
     contents = Contents()
-    for trace in _guarded(path, contents.notes, lambda: headers(str(path))):
+    for trace in guarded(path, contents.notes, lambda: headers(str(path))):
         stats = trace.stats
         if stats.npts > 1 and stats.sampling_rate > 0:
             span = WaveformSpan(
                 path, stats._format, _channel(stats), stats.starttime.ns, stats.endtime.ns, stats.sampling_rate
             )
             contents.waveforms.append(span)
+            sac = stats.get("sac", {})
+            if span.id.component not in "ZNE" and "cmpaz" in sac and "cmpinc" in sac:
+                angles = float(sac["cmpaz"]), float(sac["cmpinc"]) - 90
+                contents.instruments.append(Instrument(span.id, span.start_ns, span.end_ns, span.rate_hz, *angles))
     return contents if contents.waveforms else None
 
 
@@ -92,7 +98,7 @@ def load(path: Path, format_name: str, window: Span, *, station: str = "", singl
         options["sourcename"] = f"*.{station}.*"
     return [
         Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data.astype(np.float32))
-        for trace in _guarded(path, [], lambda: _read(str(path), format_name, **options))
+        for trace in guarded(path, [], lambda: _read(str(path), format_name, **options))
         if len(trace.data) > 1 and trace.data.dtype.kind in "iuf"
     ]
 

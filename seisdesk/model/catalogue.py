@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 
 from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.event import Event
+from seisdesk.model.magnitude import Magnitude
 from seisdesk.model.origin import Arrival, Minimum, Origin, Use
 from seisdesk.model.pick_table import PickTable
 
@@ -20,6 +21,7 @@ class Solution:
     event: Event
     status: str
     arrivals: tuple[Arrival, ...]
+    magnitudes: tuple[Magnitude, ...] = ()  # ML before Md
 
     @property
     def origin(self) -> Origin | None:
@@ -36,6 +38,7 @@ class Catalogue:
     origins: Mapping[str, NDArray[Any]]
     other_minima: Floats  # [event, minimum, field of Minimum]; unused ones have no probability
     arrivals: Mapping[str, NDArray[Any]]
+    magnitudes: Mapping[str, Floats]  # by kind: [event, value or spread or stations]
     warnings: Sequence[str]
 
     def origin(self, index: int) -> Origin | None:
@@ -53,7 +56,9 @@ class Catalogue:
             [None if math.isnan(x) else x for x in self.arrivals[f.name][rows].tolist()] for f in fields(Arrival)
         )
         arrivals = tuple(Arrival(Use(use), *values) for use, *values in zip(*columns, strict=True))
-        return Solution(replace(event, origin=self.origin(index)), self.status[index], arrivals)
+        rated = {kind: table[index].tolist() for kind, table in self.magnitudes.items() if table[index, -1]}
+        magnitudes = tuple(Magnitude(kind, value, spread, int(count)) for kind, (value, spread, count) in rated.items())
+        return Solution(replace(event, origin=self.origin(index)), self.status[index], arrivals, magnitudes)
 
     def solutions(self) -> Iterator[Solution]:
         return (self.solution(index, event) for index, event in enumerate(self.picks.events()))

@@ -15,6 +15,7 @@ class Use(IntEnum):
     NO_RAY = 5
     ORIGIN_TIME = 6
     TOO_FAR = 7
+    MAGNITUDE = 8
 
     @property
     def label(self) -> str:
@@ -39,6 +40,7 @@ class Arrival:
     azimuth_deg: float | None = None
     takeoff_deg: float | None = None
     weight: float = 0.0
+    magnitude: float | None = None  # the station's, from an amplitude or a coda end
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,11 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.station import station_label
 
 POLARITIES = ("", "up", "down")
+ONSETS = ("", "impulsive", "emergent")
+METHODS = ("", "automatic", "correlation")  # empty for the analyst's own reading
+# Readings for magnitudes: the end of the coda, and IASPEI's name for the Wood-Anderson amplitude.
+CODA_END, AMPLITUDE = "coda", "IAML"
+NUMBER_FIELDS = "uncertainty_s", "late_uncertainty_s", "amplitude_nm", "period_s"
 
 
 @dataclass(frozen=True)
@@ -26,15 +31,26 @@ class Pick:
     channel: str = ""
     late_uncertainty_s: float | None = None
     polarity: str = ""
+    onset: str = ""
+    method: str = ""
+    amplitude_nm: float | None = None  # half the peak-to-peak swing of a Wood-Anderson record of gain 1
+    period_s: float | None = None
     excluded: bool = False
     key: int = 0  # its row in a project; 0 outside one
 
     def __post_init__(self) -> None:
-        for value in self.uncertainty_s, self.late_uncertainty_s:
-            if value is not None and not (math.isfinite(value) and value > 0):
-                raise InputError(f"the uncertainty of {self.label} must be above 0 s, not {value:g}")
-        if self.polarity not in POLARITIES:
-            raise InputError(f"the polarity of {self.label} must be 'up', 'down' or empty, not {self.polarity!r}")
+        for name in NUMBER_FIELDS:
+            if (value := getattr(self, name)) is not None and not (math.isfinite(value) and value > 0):
+                raise InputError(f"{name} of {self.label} must be above 0, not {value:g}")
+        for name, allowed in ("polarity", POLARITIES), ("onset", ONSETS), ("method", METHODS):
+            if (word := getattr(self, name)) not in allowed:
+                raise InputError(
+                    f"the {name} of {self.label} must be {' or '.join(map(repr, allowed[1:]))}, not {word!r}"
+                )
+
+    @property
+    def is_for_magnitude(self) -> bool:
+        return self.phase in (CODA_END, AMPLITUDE)
 
     @property
     def label(self) -> str:
@@ -42,3 +58,7 @@ class Pick:
 
     def with_uncertainty(self, early_s: float | None, late_s: float | None) -> "Pick":
         return replace(self, uncertainty_s=early_s, late_uncertainty_s=None if late_s == early_s else late_s)
+
+    def moved_by(self, shift_ns: int) -> "Pick":
+        """By hand, which makes it the analyst's own."""
+        return replace(self, time_ns=self.time_ns + shift_ns, method="") if shift_ns else self

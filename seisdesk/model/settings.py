@@ -1,8 +1,9 @@
 """Choices that steer a location."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from seisdesk.model.errors import InputError
+from seisdesk.model.magnitude import MagnitudeScales
 from seisdesk.model.station import HIGHEST_SITE_M
 
 DEEPEST_SOURCE_KM = 700.0
@@ -26,6 +27,7 @@ class LocationSettings:
     robust: bool = True
     p_uncertainty_s: float = 0.05
     s_uncertainty_s: float = 0.10
+    magnitudes: MagnitudeScales = field(default_factory=MagnitudeScales)
 
     def __post_init__(self) -> None:
         if self.uncertainty not in UNCERTAINTY_METHODS:

@@ -4,13 +4,17 @@ import math
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import KW_ONLY, dataclass
+from functools import cached_property
 from typing import NamedTuple
+
+import numpy as np
 
 from seisdesk.model.errors import InputError
 from seisdesk.model.times import EARLIEST_NS, LATEST_NS
 
 HIGHEST_SITE_M = 9000.0
 DEEPEST_SENSOR_M = 15000.0
+_EARTH_KM, _SLOW_S_KM_S = 6371.0, 3.0
 
 
 def station_label(network: str, code: str) -> str:
@@ -96,6 +100,13 @@ class Inventory:
         named = [i for i in named if self.stations[i].code == code] or named
         exact = [i for i in named if self.stations[i].network.casefold() == network.casefold()]
         return exact or [i for i in named if not network or not self.stations[i].network]
+
+    @cached_property
+    def crossing_s(self) -> float:
+        """About how long a slow S wave takes from one end of the network to the other."""
+        north, east = np.radians([[s.latitude for s in self.stations], [s.longitude for s in self.stations]])
+        points = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
+        return float(np.linalg.norm(np.ptp(points, axis=1))) * _EARTH_KM / _SLOW_S_KM_S if self.stations else 0.0
 
     def key_of(self, network: str, code: str) -> StationKey:
         """The inventory's spelling of a name, where that is unique."""

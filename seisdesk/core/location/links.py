@@ -13,11 +13,13 @@ from seisdesk.core.traveltime.table import Sheets, table_for
 from seisdesk.model.arrays import Ints, Records
 from seisdesk.model.errors import InputError
 from seisdesk.model.origin import Use
+from seisdesk.model.pick import AMPLITUDE, CODA_END
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station, station_label
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.velocity import VelocityModel
+from seisdesk.model.words import counted
 
 
 class Links:
@@ -78,11 +80,14 @@ def link_picks(picks: PickTable, inventory: Inventory, model: VelocityModel, set
     dated: list[tuple[int, RayPath, list[Station]]] = []
     for number, reading in enumerate(picks.readings):
         try:
-            path = ray_path(reading.phase, model)
+            # A reading for a magnitude needs only its distance, which any phase gives.
+            path = ray_path("P" if reading.phase in (CODA_END, AMPLITUDE) else reading.phase, model)
         except InputError as error:
             use[number] = Use.UNKNOWN_PHASE
             reasons[error.cause][""] += occurrences[number]
             continue
+        if reading.phase in (CODA_END, AMPLITUDE):
+            use[number] = Use.MAGNITUDE
         epochs = [inventory.stations[index] for index in inventory.candidates(reading.network, reading.station)]
         if not epochs:
             use[number] = Use.NO_STATION
@@ -108,7 +113,8 @@ def link_picks(picks: PickTable, inventory: Inventory, model: VelocityModel, set
                 if lost := int((found == code).sum()):
                     reasons[reason][epochs[0].code] += lost
     observations["use"][picks.excluded] = Use.EXCLUDED
-    observations["sigma"] = np.where(np.isnan(picks.uncertainty_s), default_s[picks.reading], picks.uncertainty_s)
+    stated_s = picks.uncertainty_s
+    observations["sigma"] = np.where(np.isnan(stated_s), default_s[picks.reading], stated_s)
 
     reference_ns = np.append(picks.time_ns, 0)[picks.starts[:-1]]
     observations["time"] = (picks.time_ns - np.repeat(reference_ns, np.diff(picks.starts))) / SECOND_NS
@@ -131,4 +137,4 @@ def _link_by_date(links: Links, path: RayPath, epochs: list[Station], time_ns: I
 def _warning(reason: str, by_station: Counter[str]) -> str:
     count, names = by_station.total(), sorted(name for name in by_station if name)
     listed = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
-    return f"{count} pick{'s' * (count != 1)} not used: {reason}" + (f" ({listed})" if names else "")
+    return f"{counted(count, 'pick')} not used: {reason}" + (f" ({listed})" if names else "")

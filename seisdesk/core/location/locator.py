@@ -13,6 +13,7 @@ from seisdesk.core.location.links import LinkedPicks, link_picks
 from seisdesk.core.location.origin_time import fix_from_s_minus_p
 from seisdesk.core.location.solve import solve_events
 from seisdesk.core.location.status import status_text
+from seisdesk.core.magnitude import rate_events
 from seisdesk.model.arrays import Floats, Records
 from seisdesk.model.catalogue import Catalogue, Solution
 from seisdesk.model.errors import InputError
@@ -121,7 +122,12 @@ class _Run:
         arrivals = {name: rows[field] for name, field in _ARRIVAL_COLUMNS.items()}
         status = [status_text(flags) for flags in outcomes["flags"].tolist()]
         arrivals |= {"use": rows["use"], "weight": rows["weight"]}
-        return Catalogue(self._picks, located, status, origins, outcomes["minima"], arrivals, self._linked.warnings)
+        arrivals["magnitude"], magnitudes = rate_events(
+            self._picks, arrivals, outcomes["depth"], self._settings.magnitudes
+        )
+        return Catalogue(
+            self._picks, located, status, origins, outcomes["minima"], arrivals, magnitudes, self._linked.warnings
+        )
 
     def _solve(self, posterior: bool, progress: Progress | None) -> None:
         links, rows, starts = self._linked.links, self._linked.observations, self._picks.starts

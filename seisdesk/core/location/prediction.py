@@ -19,6 +19,7 @@ from seisdesk.model.times import to_ns
 from seisdesk.model.velocity import VelocityModel
 
 _CURVE_POINTS = 160
+_NUDGE_KM = 0.01
 
 
 class Prediction(NamedTuple):
@@ -84,3 +85,11 @@ def predict_arrivals(
             stations, rows, *(x.tolist() for x in geometry), strict=True
         )
     }
+
+
+def incidence_deg(origin: Origin, station: Station, distance_km: float, model: VelocityModel) -> float:
+    """Of the first P at the sensor, from the vertical."""
+    distances = np.array([distance_km, distance_km + _NUDGE_KM])
+    near, far = _times_s(origin, [(station, ray_path("P", model))], distances, model) * origin.velocity_factor
+    layer = next((layer for layer in reversed(model.layers) if layer.depth_km <= station.depth_km), model.layers[0])
+    return math.degrees(math.asin(min(max((far - near) / _NUDGE_KM * layer.at(station.depth_km)[0], 0.0), 1.0)))

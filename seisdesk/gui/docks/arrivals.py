@@ -7,6 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
+from seisdesk.gui.docks.event_commands import list_neighbours
 from seisdesk.gui.forms import column_of
 from seisdesk.gui.table import Column, Table
 from seisdesk.gui.theme import colours, phase_colour
@@ -39,7 +40,7 @@ class ArrivalTable(QWidget):
                 edit=lambda r, _: controller.picking.toggle_excluded(r.pick),
             ),
             Column("Phase", lambda r: r.pick.phase, "SxS", colour=lambda r: phase_colour(r.pick.phase)),
-            Column("O−C s", lambda r: r.arrival.residual_s, "+00.00", "+.2f", "Observed minus computed time", _colour),
+            Column("O−C s", lambda r: r.arrival.residual_s, "+00.00", "+z.2f", "Observed minus computed time", _colour),
             Column("Dist km", lambda r: r.arrival.distance_km, "000.0", ".1f", "Epicentral distance"),
             Column("Az °", lambda r: r.arrival.azimuth_deg, "000", ".0f", "Azimuth from the epicentre"),
             Column(
@@ -55,9 +56,15 @@ class ArrivalTable(QWidget):
             Column("Time (UTC)", lambda r: r.pick.time_ns, "0000-00-00 00:00:00.000", format_time),
             Column("Channel", lambda r: r.pick.channel, "HHZ"),
             Column("Polarity", lambda r: r.pick.polarity, "down"),
+            Column("Onset", lambda r: r.pick.onset, "impulsive"),
+            Column("Read by", lambda r: r.pick.method or "analyst", "correlation"),
         )
         self.table = Table("arrivals", columns, sort_by=3)
         self.table.hint = "Point at an onset on the seismograms and press P or S."
+        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self._targets = commands.menu("Event/Move Selected Picks To")
+        self._targets.aboutToShow.connect(self._list_targets)
+        self.table.addAction(self._targets.menuAction())
         column_of(self, self.table)
         self.table.chosen.connect(lambda row: state.select_pick(row.pick))
         state.picks_stored.connect(self._list)
@@ -68,11 +75,21 @@ class ArrivalTable(QWidget):
         controller.locating.solved.connect(lambda: None if self._soon.isActive() else self._soon.start())
         state.selection_changed.connect(lambda: self.table.follow(lambda row: row.pick.key == state.pick_key))
 
+    def _list_targets(self) -> None:
+        controller = self._controller
+        picks = [row.pick for row in self.table.selected_rows()] or list(filter(None, [controller.state.pick]))
+        self._targets.clear()
+        self._targets.addAction("A New Event", lambda: controller.cataloguing.move_picks(picks, None))
+        list_neighbours(self._targets, controller, lambda key: controller.cataloguing.move_picks(picks, key))
+        for action in self._targets.actions():
+            action.setEnabled(bool(picks))
+
     def _list(self) -> None:
         state, arrivals = self._controller.state, self._controller.locating.arrivals
         rows = {
             pick.key: _Row(pick, arrivals.get(pick.key) or Arrival(Use.EXCLUDED if pick.excluded else Use.USED))
             for pick in sorted(state.picks, key=lambda pick: pick.time_ns)
+            if not pick.is_for_magnitude
         }
         if state.is_previewing:  # rows that changed places during a drag could not be read
             self.table.set_rows([rows[row.pick.key] for row in self.table.rows], keep_order=True)

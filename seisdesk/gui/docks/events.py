@@ -1,14 +1,26 @@
-"""The list of events."""
+"""The list of events, with its filter and the type, status and comment of the one in hand."""
 
-from PySide6.QtWidgets import QWidget
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
-from seisdesk.gui.forms import column_of
+from seisdesk.gui.docks.event_commands import EventCommands
+from seisdesk.gui.forms import column_of, row_of
 from seisdesk.gui.table import Column, Table
 from seisdesk.gui.theme import colours
-from seisdesk.model.event import EventSummary
+from seisdesk.model.event import KINDS, REVIEWS, EventSummary
+from seisdesk.model.event_filter import event_filter
 from seisdesk.model.times import format_time
+
+_REVIEW_MARKS = {"unreviewed": "", "reviewed": "✓", "rejected": "✗"}
+_FILTER_HELP = (
+    "<qt>Words that the time, name, type, status or comment must hold, such as <i>blast</i>, <i>unreviewed</i> or "
+    "<i>2010-01</i>; a word after a minus must be absent. Compare with <i>m&gt;2</i>, <i>depth&lt;5</i>, "
+    "<i>rms&gt;0.2</i> or <i>picks&lt;6</i>.</qt>"
+)
 
 
 def _colour(event: EventSummary) -> str | None:
@@ -17,10 +29,13 @@ def _colour(event: EventSummary) -> str | None:
 
 _COLUMNS = (
     Column("Time (UTC)", lambda e: e.time_ns, "0000-00-00 00:00:00", lambda time: format_time(time, 0), colour=_colour),
-    Column("km", lambda e: e.depth_km, "00.0", ".1f", "Depth below sea level"),
+    Column("✓", lambda e: _REVIEW_MARKS[e.review], "", tip="Reviewed, or rejected"),
+    Column("M", lambda e: e.magnitude, "0.0", "z.1f", "ML, or else Md"),
+    Column("km", lambda e: e.depth_km, "00.0", "z.1f", "Depth below sea level"),
     Column("Picks", lambda e: e.picks_used, "000", "d", "Picks used"),
     Column("RMS s", lambda e: e.rms_s, "0.00", ".2f", "Root mean square residual"),
-    Column("Event", lambda e: e.id, "00000000-000000"),
+    Column("Event", lambda e: e.id, "Kurayoshi-00000000-0000"),
+    Column("Type", lambda e: e.kind, "earthquake"),
     Column("Status", lambda e: e.status, "located; depth poorly", colour=_colour),
     Column("Comment", lambda e: e.comment, "x" * 30),
 )
@@ -31,22 +46,69 @@ class EventList(QWidget):
         super().__init__()
         self._state = state = controller.state
         self.table = Table("events", _COLUMNS, sort_by=0)
-        self.table.hint = "No events yet. Open a file of picks, or pick a phase on the seismograms."
-        column_of(self, self.table)
+        self.table.setSelectionMode(Table.SelectionMode.ExtendedSelection)
+        self.menu = EventCommands(controller, commands, self.table)
+        self.filter, self.comment = (
+            QLineEdit(placeholderText="Filter", clearButtonEnabled=True),
+            QLineEdit(placeholderText="Comment"),
+        )
+        self.filter.setToolTip(_FILTER_HELP)
+        self.choices = {"kind": QComboBox(), "review": QComboBox()}
+        for (name, box), words in zip(self.choices.items(), (KINDS, REVIEWS), strict=True):
+            box.addItems(words)
+            box.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+            box.textActivated.connect(self._setter(name))
+        self._commented_key = 0
+        self.comment.editingFinished.connect(self._store_comment)
+        for field, title, key in (
+            (self.filter, "Filter the List", "Ctrl+F"),
+            (self.comment, "Write a Comment", "Ctrl+K"),
+        ):
+            field.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
+            field.returnPressed.connect(commands.return_focus)
+            commands.add(f"Event/{title}", field.setFocus, key)
+        parts = (
+            row_of(self.filter, margin=2),
+            self.table,
+            row_of(*self.choices.values(), margin=2),
+            row_of(self.comment, margin=2),
+        )
+        column_of(self, *parts, growing=[self.table])
         self.table.chosen.connect(lambda event: state.show_event(event.key))
+        self.filter.textChanged.connect(self._list)
         state.events_changed.connect(self._list)
         state.current_changed.connect(self._follow)
-        commands.add("Event/Next Event", lambda: self._step(1), "PgDown")
-        commands.add("Event/Previous Event", lambda: self._step(-1), "PgUp")
+        self._list()
+
+    def _setter(self, name: str) -> Callable[[str], None]:
+        return lambda word: self.menu.describe(**{name: word})
+
+    def _store_comment(self) -> None:
+        if self.comment.isModified():
+            self.comment.setModified(False)
+            self.menu.cataloguing.describe([self._commented_key], comment=self.comment.text())
 
     def _list(self) -> None:
-        self.table.set_rows(list(self._state.summaries.values()))
+        events = list(self._state.summaries.values())
+        self.table.hint = (
+            "No event passes the filter." if events else "No events yet. Pick a phase, or use Event > Search."
+        )
+        self.table.set_rows(list(filter(event_filter(self.filter.text()), events)))
+        self._show_details()
 
     def _follow(self) -> None:
         key = self._state.current.key if self._state.current else 0
         self.table.follow(lambda event: event.key == key)
+        self._store_comment()
+        self._show_details()
 
-    def _step(self, direction: int) -> None:
-        place = self.table.currentIndex().row() + direction
-        if 0 <= place < len(self.table.rows):
-            self._state.show_event(self.table.rows[place].key)
+    def _show_details(self) -> None:
+        event = self._state.current
+        for name, box in self.choices.items():
+            box.setEnabled(event is not None)
+            box.setCurrentText(getattr(event, name, ""))
+        self.comment.setEnabled(event is not None)
+        if not self.comment.isModified():
+            self._commented_key = event.key if event else 0
+            self.comment.setText(event.comment if event else "")
+            self.comment.setCursorPosition(0)

@@ -11,6 +11,7 @@ from seisdesk.gui.docks.model_plot import ModelPlot
 from seisdesk.gui.forms import Field, Form, column_of, row_of, scrolling
 from seisdesk.gui.saving import ask_where
 from seisdesk.gui.table import Column, Table
+from seisdesk.gui.wording import parse_number
 from seisdesk.model.errors import InputError
 from seisdesk.model.velocity import MODEL_BOTTOM_KM, VelocityModel
 
@@ -77,12 +78,7 @@ class ModelEditor(QWidget):
 
     def _column(self, title: str, field: str, number_format: str, tip: str) -> Column:
         def edit(row: tuple[int, object], text: str) -> None:
-            try:
-                value = float(text.replace(",", "."))
-            except ValueError:
-                self._state.failed.emit(InputError(f"{text!r} is not a number"))
-            else:
-                self._change(lambda model: model.with_layer(row[0], **{field: value}))
+            self._change(lambda model: model.with_layer(row[0], **{field: parse_number(text)}))
 
         return Column(title, lambda row: getattr(row[1], field), "0.00000", number_format, tip, edit=edit)
 

@@ -5,23 +5,24 @@ from PySide6.QtCore import QEvent
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.rich_text import RichText, coloured
 from seisdesk.gui.theme import colours
-from seisdesk.gui.wording import kilometres, place_text, why_no_solution
+from seisdesk.gui.wording import kilometres, magnitude_text, place_text, why_no_solution
 from seisdesk.model.origin import Origin
 from seisdesk.model.times import format_time
+from seisdesk.model.words import counted, sentence
 
 
-def _describe(origin: Origin) -> str:
+def _describe(origin: Origin, magnitudes: str) -> str:
     def faint(text: str) -> str:
         return coloured(text, colours().faint)
 
     km = kilometres
     depth = "fixed" if origin.depth_fixed else f"{km(origin.depth_low_km)} to {km(origin.depth_high_km)}"
-    blunders = f", {origin.blunders} blunder{'s' * (origin.blunders > 1)}" if origin.blunders else ""
+    blunders = f", {counted(origin.blunders, 'blunder')}" if origin.blunders else ""
     time_error = f"± {origin.time_error_s:.2f} s" + " from S-P" * origin.time_fixed
     ellipse = f"{km(origin.semi_major_km)} × {km(origin.semi_minor_km)} km at {origin.major_azimuth_deg:.0f}°"
     errors = ", ".join(map(km, (origin.east_error_km, origin.north_error_km, origin.depth_error_km)))
     lines = [
-        f"<b>{format_time(origin.time_ns, 2)}</b> {faint(time_error)}",
+        f"<b>{format_time(origin.time_ns, 2)}</b> {faint(time_error)}&nbsp; {magnitudes}",
         f"<b>{place_text(origin.latitude, origin.longitude)}&nbsp; {origin.depth_km:.2f} km deep</b>",
         f"{faint('90 %:')} {ellipse}, {faint('depth')} {depth}",
         f"{faint('RMS')} {origin.rms_s:.2f} s, {origin.picks_used} picks, {origin.stations_used} stations{blunders}",
@@ -53,7 +54,9 @@ class SolutionText(RichText):
         if origin:
             # The last line is always there, so that a caution does not push the plots about during a drag.
             caution = reason or origin.status.partition("; ")[2]
-            text = f"{_describe(origin)}<br>{coloured(caution[:1].upper() + caution[1:], colours().warning)}&nbsp;"
+            located = self._controller.locating.located
+            magnitudes = magnitude_text(located.solution.magnitudes[:1] if located else ())
+            text = f"{_describe(origin, magnitudes)}<br>{coloured(sentence(caution), colours().warning)}&nbsp;"
         else:
             text = f'<p align="center"><br><br>{coloured(reason, colours().faint)}</p>'
         self.set_html(text)

@@ -20,12 +20,12 @@ class Backdrop:
         corners = [(ring.points_km.min(axis=0), ring.points_km.max(axis=0)) for ring in self._geography.coast]
         self._bounds = np.reshape(corners, (-1, 2, 2))
 
-    def paint(self, painter: QPainter) -> list[QRectF]:
+    def paint(self, painter: QPainter, reserved: QRectF) -> list[QRectF]:
         """Returns where it has written, for other labels to keep clear."""
         area, (low, high) = self._plot.area, self._plot.limits
         painter.fillRect(area, colours().sea if len(self._bounds) else colours().paper)
         self._paint_coast(painter, low, high)
-        taken = [self._paint_scale(painter)]
+        taken = [reserved, self._paint_scale(painter)]
         for line in self._geography.graticule(low, high, max(int(min(area.width(), area.height()) / 70), 3)):
             points = self._plot.pixels(line.points_km)
             painter.setPen(pen(tint(colours().shore, 80)))

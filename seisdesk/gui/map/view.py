@@ -119,7 +119,7 @@ class MapView(Plot):
         self._paint_solution(painter)
 
     def paint_still(self, painter: QPainter) -> None:
-        taken = [*self._backdrop.paint(painter), self._legend_box()]
+        taken = self._backdrop.paint(painter, self._legend_box())
         painter.setPen(pen(tint(colours().ink, 120), 4.5 if len(self._events) < 2000 else 2, round_ends=True))
         painter.drawPoints(polygon(self.pixels(self.event_km)))
         area, picked = self.area, {self._state.station_of(pick) for pick in self._state.picks}

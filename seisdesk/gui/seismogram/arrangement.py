@@ -37,6 +37,7 @@ class Arrangement(QObject):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self._state, self._locating = controller.state, controller.locating
+        self._picking, self._proposing = controller.picking, controller.proposing
         self.sort, self.alignment, self.gain_mode, self.components = SORTS[0], ALIGNMENTS[0], GAINS[0], "Z"
         self.phase = "P"  # what a double-click picks, and what traces are aligned on
         self.is_section, self.reduction_km_s = False, 0.0
@@ -65,22 +66,36 @@ class Arrangement(QObject):
         return self._zeros.get(station, default) if station else default
 
     def picked_ns(self, station: StationKey, phase: str) -> int | None:
-        return next(
-            (p.time_ns for p in self._state.picks if p.phase == phase and self._state.station_of(p) == station), None
-        )
+        pick = self._picking.find(station, phase)
+        return pick.time_ns if pick else None
 
     def predicted_ns(self, station: StationKey, phase: str) -> int | None:
         prediction = self._locating.predictions.get(station)
         return prediction.times_ns.get(phase) if prediction else None
 
     def expected_ns(self, station: StationKey, phase: str) -> int | None:
-        picked = self.picked_ns(station, phase)
-        return self.predicted_ns(station, phase) if picked is None else picked
+        """Picked, or else proposed, or else predicted."""
+        proposed = (
+            p.time_ns for p in self._proposing.proposals if p.phase == phase and self._state.station_of(p) == station
+        )
+        times = self.picked_ns(station, phase), next(proposed, None), self.predicted_ns(station, phase)
+        return next((time for time in times if time is not None), None)
+
+    def focus_ns(self, otherwise: int) -> int:
+        """The moment that the analyst is working on at the current station."""
+        if self.cursor and self.cursor.station == self._state.station:
+            return self.cursor.time_ns
+        return self._state.pick.time_ns if self._state.pick else otherwise
 
     def move_cursor(self, cursor: Cursor | None) -> None:
         if cursor != self.cursor:
             self.cursor = cursor
             self.cursor_moved.emit()
+
+    def browse(self, time_ns: int) -> None:
+        self.alignment, self.is_section = ALIGNMENTS[0], False
+        self.set_reference(time_ns)
+        self.align()
 
     def set_reference(self, time_ns: int) -> None:
         self.reference_ns = time_ns // SECOND_NS * SECOND_NS
@@ -90,7 +105,7 @@ class Arrangement(QObject):
         predictions, arrivals = self._locating.predictions, self._locating.arrivals
         first_picks: dict[StationKey, float] = {}
         worst: dict[StationKey, float] = {}
-        for pick in self._state.picks:
+        for pick in *self._state.picks, *self._proposing.proposals:
             station = self._state.station_of(pick)
             first_picks[station] = min(first_picks.get(station, math.inf), pick.time_ns)
             if pick.key in arrivals:

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt, QTimer, Signal
 from PySide6.QtGui import QPainter, QPaintEvent, QPixmap, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
@@ -20,6 +20,7 @@ from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Recording
 
 _PATIENCE_MS = 35
+Layer = Callable[[QPainter, "Canvas"], None]
 
 
 @dataclass(frozen=True)
@@ -39,6 +40,8 @@ class Row:
 class Canvas(QWidget):
     """The traces are drawn once into a pixmap. A moving pick or cursor redraws only the marks over it."""
 
+    laid_out = Signal()
+
     def __init__(self, controller: Controller, arrangement: Arrangement, feed: Feed, name: str) -> None:
         super().__init__()
         self.controller, self.arrangement, self.feed, self.name = controller, arrangement, feed, name
@@ -47,7 +50,9 @@ class Canvas(QWidget):
         self.traces = TracePainter()
         self.rows: list[Row] = []
         self.area = QRectF()
-        self.layers: list[Callable[[QPainter, Canvas], None]] = []
+        # Painted under the traces and kept with them, and over them at every repaint.
+        self.backdrops: list[Layer] = []
+        self.layers: list[Layer] = []
         self._picture: QPixmap | None = None
         self._is_stale = True
         self.setFont(small_font(self.font()))
@@ -61,6 +66,7 @@ class Canvas(QWidget):
         for signal in (
             state.picks_stored,
             state.selection_changed,
+            controller.proposing.changed,
             controller.locating.solved,
             arrangement.cursor_moved,
         ):
@@ -90,15 +96,24 @@ class Canvas(QWidget):
     def gain_mode(self) -> str:
         return self.arrangement.gain_mode
 
+    @property
+    def is_section(self) -> bool:
+        return False
+
     # Geometry
 
     def rearrange(self) -> None:
         metrics = self.fontMetrics()
         left = metrics.horizontalAdvance("XX.WXYZ") + 22
         self.area = QRectF(left, 0, max(self.width() - left - 6, 1), max(self.height() - 2 * metrics.height() - 6, 1))
-        self.rows, self._is_stale = self.lay_out(), True
+        self.rows = self.lay_out()
         start_ns, end_ns = to_ns(self.time.start_s), to_ns(self.time.end_s)
         self.feed.show({row.station: (row.zero_ns + start_ns, row.zero_ns + end_ns) for row in self.rows})
+        self.laid_out.emit()
+        self.stale()
+
+    def stale(self) -> None:
+        self._is_stale = True
         self.update()
 
     def amplify(self, factor: float) -> None:
@@ -148,12 +163,12 @@ class Canvas(QWidget):
                 with QPainter(self._picture) as cached:
                     self._paint_traces(cached, as_lines=False)
             painter.drawPixmap(0, 0, self._picture)
-            self._paint_layers(painter)
+            self._paint_layers(painter, self.layers)
 
     def paint_for_print(self, painter: QPainter) -> None:
         cursor, self.arrangement.cursor = self.arrangement.cursor, None
         self._paint_traces(painter, as_lines=True)
-        self._paint_layers(painter)
+        self._paint_layers(painter, self.layers)
         self.arrangement.cursor = cursor
 
     def _paint_traces(self, painter: QPainter, as_lines: bool) -> None:
@@ -162,12 +177,13 @@ class Canvas(QWidget):
         if not self.rows:
             draw_hint(painter, QRectF(self.rect()), self.empty_text())
             return
+        self._paint_layers(painter, self.backdrops)
         self.paint_frame(painter)
         lanes = [lane for row in self.rows for lane in row.lanes]
         self.traces.paint(painter, self.area, lanes, self.time, self.gain_mode, self.gain, as_lines)
 
-    def _paint_layers(self, painter: QPainter) -> None:
-        for layer in self.layers if self.rows else ():
+    def _paint_layers(self, painter: QPainter, layers: list[Layer]) -> None:
+        for layer in layers if self.rows else ():
             painter.save()
             painter.setFont(self.font())
             painter.setClipRect(self.area)

@@ -13,8 +13,11 @@ from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.time_axis import paint_time_axis
 from seisdesk.gui.theme import colours, pen
 from seisdesk.model.station import StationKey
-from seisdesk.model.times import SECOND_NS
+from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.trace import Span
 
+_NEAR_NS = 300 * SECOND_NS
+_LONGEST_S = 600.0
 _PREFIXES = dict(enumerate(["p", "n", "µ", "m", "", "k", "M", "G"], -4))
 
 
@@ -32,7 +35,7 @@ class CloseUp(Canvas):
         self.zero_ns = 0
         self.layers.append(_paint_peaks)
 
-    def open(self, station: StationKey | None, otherwise_ns: int, otherwise_s: float) -> None:
+    def open(self, station: StationKey | None, overview: Span) -> None:
         """From P to past S. A window that the user has set stays as it is, relative to the chosen phase."""
         self.station = station
         p, s, chosen = (
@@ -40,10 +43,12 @@ class CloseUp(Canvas):
             for phase in ("P", "S", self.arrangement.phase)
         )
         anchor = chosen if self.time.is_users and chosen is not None else p if p is not None else s
-        if anchor is None:
-            if not self.time.is_users:
-                self.zero_ns = otherwise_ns
-                self.time.set(0, otherwise_s, by_user=False)
+        length_ns = overview[1] - overview[0]
+        # While the analyst browses far from the event, the close-up stays with the overview.
+        if anchor is None or not overview[0] - length_ns - _NEAR_NS < anchor < overview[1] + length_ns + _NEAR_NS:
+            if not (self.time.is_users and overview[0] <= self.zero_ns + to_ns(self.time.start_s) <= overview[1]):
+                self.zero_ns = overview[0]
+                self.time.set(0, min(length_ns / SECOND_NS, _LONGEST_S), by_user=False)
         else:
             self.zero_ns = anchor
             if not self.time.is_users:

@@ -1,16 +1,17 @@
 """Picks, predicted arrivals, the selection and the cursor, over the traces."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator
 
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from seisdesk.gui.drawing import Align, draw_text
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
-from seisdesk.model.origin import Use
+from seisdesk.model.origin import Arrival, Use
 from seisdesk.model.pick import Pick
+from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
 
 _ARROWS = {"up": "↑", "down": "↓", "": ""}
@@ -22,7 +23,7 @@ def picks_in_rows(canvas: Canvas) -> Iterator[tuple[Row, Pick]]:
 
 
 def band_edges(canvas: Canvas, row: Row, pick: Pick) -> tuple[float, float]:
-    early, late = canvas.controller.picking.uncertainties_s(pick)
+    early, late = (0.0, 0.0) if pick.is_for_magnitude else canvas.controller.picking.uncertainties_s(pick)
     return canvas.x_of(row, pick.time_ns - to_ns(early)), canvas.x_of(row, pick.time_ns + to_ns(late))
 
 
@@ -43,43 +44,97 @@ def paint_selection(painter: QPainter, canvas: Canvas, close_up: Canvas) -> None
 
 
 def paint_predictions(painter: QPainter, canvas: Canvas) -> None:
-    predictions, lines = canvas.controller.locating.predictions, defaultdict(list)
-    if canvas.arrangement.shows_section and len(canvas.rows) > 1:
+    """A prediction is named where no pick names it and there is room; in thin rows, once a phase."""
+    predictions, metrics = canvas.controller.locating.predictions, painter.fontMetrics()
+    if canvas.is_section:
         return  # the curves show them
+    picked = {(row.station, pick.phase) for row, pick in picks_in_rows(canvas)}
+    lines: dict[str, list[QLineF]] = defaultdict(list)
+    named: set[str] = set()
     for row in canvas.rows:
-        for phase, time_ns in predictions[row.station].times_ns.items() if row.station in predictions else ():
+        free_from = -math.inf
+        for phase, time_ns in (
+            sorted(predictions[row.station].times_ns.items(), key=lambda item: item[1])
+            if row.station in predictions
+            else ()
+        ):
             x = int(canvas.x_of(row, time_ns))
             lines[phase].append(QLineF(x, row.top + 1, x, row.bottom - 1))
-    is_roomy = canvas.rows[0].bottom - canvas.rows[0].top > 3 * painter.fontMetrics().height()
+            is_wanted = row.bottom - row.top > 2.5 * metrics.height() or phase not in named
+            if (
+                is_wanted
+                and (row.station, phase) not in picked
+                and x - metrics.horizontalAdvance(phase) - 4 > free_from
+            ):
+                paint_label(
+                    painter,
+                    x - metrics.horizontalAdvance(phase) - 3,
+                    row.bottom - metrics.height(),
+                    phase,
+                    phase_colour(phase),
+                )
+                named.add(phase)
+            free_from = x
     for phase, own in lines.items():
         painter.setPen(pen(phase_colour(phase), 1, Qt.PenStyle.DotLine))
         painter.drawLines(own)
-        # One label a phase is enough for thin rows, where it stands clear of a pick's.
-        picked = {row.top + 1 for row, pick in picks_in_rows(canvas) if pick.phase == phase}
-        for line in own if is_roomy else [line for line in own if line.y1() not in picked][:1]:
-            draw_text(painter, line.x1() - 3, line.y2(), phase, Align.AlignRight | Align.AlignBottom)
+
+
+def _caption(pick: Pick, arrival: Arrival | None, is_roomy: bool) -> str:
+    text = pick.onset[:1] + pick.phase + _ARROWS[pick.polarity]
+    if arrival and not (arrival.use.counts or arrival.use in (Use.EXCLUDED, Use.MAGNITUDE)):
+        text += f" {arrival.use.label}"
+    if is_roomy and arrival and arrival.residual_s is not None:
+        text += f"  {arrival.residual_s:+z.2f} s"
+    if is_roomy and pick.amplitude_nm:
+        text += f"  {pick.amplitude_nm:.4g} nm"
+    return text
 
 
 def paint_picks(painter: QPainter, canvas: Canvas) -> None:
+    """A label that would run into the one before it goes a line lower, or is left out."""
     state, arrivals = canvas.controller.state, canvas.controller.locating.arrivals
     line = painter.fontMetrics().height()
-    for row, pick in picks_in_rows(canvas):
-        x, height, arrival = int(canvas.x_of(row, pick.time_ns)), row.bottom - row.top, arrivals.get(pick.key)
+    taken_to: dict[tuple[StationKey, int], float] = {}
+    for row, pick in sorted(picks_in_rows(canvas), key=lambda item: item[1].time_ns):
+        x, (top, height) = int(canvas.x_of(row, pick.time_ns)), mark_extent(canvas, row)
         colour, is_selected = colours().faint if pick.excluded else phase_colour(pick.phase), pick.key == state.pick_key
         left, right = band_edges(canvas, row, pick)
-        painter.fillRect(QRectF(left, row.top, right - left, height), brush(tint(colour, 70 if is_selected else 36)))
-        width = 3 if is_selected else 1 if pick.excluded else 2
-        painter.fillRect(QRectF(x - width // 2, row.top, width, height), brush(colour))
-        if height >= line:
-            text = pick.phase + _ARROWS[pick.polarity]
-            if arrival and not arrival.use.counts and arrival.use != Use.EXCLUDED:
-                text += f" {arrival.use.label}"
-            if arrival and arrival.residual_s is not None and height > 6 * line:
-                text += f"  {arrival.residual_s:+.2f} s"
-            paint_label(painter, x + 3, row.top, text, colour, is_struck=pick.excluded)
+        painter.fillRect(QRectF(left, top, right - left, height), brush(tint(colour, 70 if is_selected else 36)))
+        width = 3 if is_selected else 1 if pick.excluded or pick.is_for_magnitude else 2
+        painter.fillRect(QRectF(x - width // 2, top, width, height), brush(colour))
+        levels = range(0 if canvas.is_section else min(int(height // line), 3))
+        if (
+            level := next((level for level in levels if taken_to.get((row.station, level), -math.inf) < x), None)
+        ) is not None:
+            text = _caption(pick, arrivals.get(pick.key), height > 6 * line)
+            taken_to[row.station, level] = paint_label(painter, x + 3, top + level * line, text, colour, pick.excluded)
 
 
-def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, is_struck: bool = False) -> None:
+def mark_extent(canvas: Canvas, row: Row) -> tuple[float, float]:
+    """Top and height. In a section the rows overlap, so marks are short."""
+    return (row.middle - 8, 16) if canvas.is_section else (row.top, row.bottom - row.top)
+
+
+def paint_proposals(painter: QPainter, canvas: Canvas) -> None:
+    """Dashed and flagged with a question mark, so that none is taken for the analyst's."""
+    proposing, line = canvas.controller.proposing, painter.fontMetrics().height()
+    for pick in proposing.proposals:
+        if row := canvas.row_of(canvas.controller.state.station_of(pick)):
+            x, (top, height), colour = (
+                int(canvas.x_of(row, pick.time_ns)),
+                mark_extent(canvas, row),
+                phase_colour(pick.phase),
+            )
+            painter.setPen(pen(colour, 2, Qt.PenStyle.DashLine))
+            painter.drawLine(QLineF(x, top, x, top + height))
+            if height >= line and not canvas.is_section:
+                right = paint_label(painter, x + 3, top + 1, f"{pick.phase}?", colour)
+                painter.drawRect(QRectF(x + 2, top + 1, right - x - 2, line - 2))
+
+
+def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, is_struck: bool = False) -> float:
+    """Returns its right edge."""
     metrics = painter.fontMetrics()
     box = QRectF(x, y, metrics.horizontalAdvance(text) + 2, metrics.height() - 1)
     painter.fillRect(box, brush(tint(colours().paper, 190)))
@@ -87,6 +142,7 @@ def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, i
     painter.drawText(int(x + 1), int(y + metrics.ascent()), text)
     if is_struck:
         painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
+    return box.right()
 
 
 def paint_cursor(painter: QPainter, canvas: Canvas) -> None:

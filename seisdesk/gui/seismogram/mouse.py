@@ -1,7 +1,6 @@
 """The mouse on a canvas: dragging picks and their edges, panning, zooming and picking."""
 
 from collections.abc import Callable
-from dataclasses import replace
 
 from PySide6.QtCore import QEvent, QObject, QPointF, Qt, Signal
 from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
@@ -9,7 +8,7 @@ from PySide6.QtGui import QKeyEvent, QMouseEvent, QWheelEvent
 from seisdesk.gui.seismogram.arrangement import Cursor
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.seismogram.marks import band_edges, picks_in_rows
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import AMPLITUDE, Pick
 from seisdesk.model.times import to_ns
 
 _REACH_PX = 5
@@ -77,14 +76,14 @@ class Mouse(QObject):
         canvas, position = self._canvas, event.position()
         canvas.setFocus()
         self._pressed, self._has_moved = position, False
-        if handle := self._pick_at(position):
+        if grip := self._other_grip(position):
+            self._drag = grip
+        elif handle := self._pick_at(position):
             self._state.select_pick(handle[0])
             self._drag = self._drag_pick(*handle, both_edges=bool(event.modifiers() & Modifier.ShiftModifier))
         else:
             start_s, length_s = canvas.time.start_s, canvas.time.length_s
-            self._drag = self._other_grip(position) or (
-                lambda pixels, _: canvas.time.set(start_s - pixels * length_s / canvas.area.width(), length_s)
-            )
+            self._drag = lambda pixels, _: canvas.time.set(start_s - pixels * length_s / canvas.area.width(), length_s)
 
     def _other_grip(self, position: QPointF) -> Drag | None:
         return next((drag for grip in self.grips if (drag := grip(position))), None)
@@ -94,14 +93,14 @@ class Mouse(QObject):
         early, late = self._picking.uncertainties_s(pick)
 
         def drag(pixels: float, is_done: bool) -> None:
-            seconds = pixels * seconds_per_px
+            seconds = 0.0 if pick.phase == AMPLITUDE else pixels * seconds_per_px  # that stands on its peak
             if side:
                 reach = round(max((late if side > 0 else early) + side * seconds, _LEAST_UNCERTAINTY_S), 4)
                 changed = pick.with_uncertainty(
                     reach if side < 0 or both_edges else early, reach if side > 0 or both_edges else late
                 )
             else:
-                changed = replace(pick, time_ns=pick.time_ns + to_ns(round(seconds, 6)))
+                changed = pick.moved_by(to_ns(round(seconds, 6)))
             if is_done:
                 self._picking.update(changed, "Set the uncertainty of" if side else "Move")
             else:
@@ -119,10 +118,12 @@ class Mouse(QObject):
             return
         canvas.arrangement.move_cursor(canvas.cursor_at(position))
         shape = Qt.CursorShape
-        if handle := self._pick_at(position):
+        if self._other_grip(position):
+            canvas.setCursor(shape.OpenHandCursor)
+        elif handle := self._pick_at(position):
             canvas.setCursor(shape.SplitHCursor if handle[1] else shape.SizeHorCursor)
         else:
-            canvas.setCursor(shape.OpenHandCursor if self._other_grip(position) else shape.ArrowCursor)
+            canvas.unsetCursor()
 
     def _release(self, position: QPointF) -> None:
         drag, self._drag = self._drag, None

@@ -26,6 +26,7 @@ class Navigation(QObject):
         controller.records.archive_changed.connect(self._take_archive)
         controller.locating.settled.connect(self._take_solution)
         overview.time.changed.connect(self._list_stations)
+        controller.proposing.changed.connect(self._take_proposals)
         close_up.time.changed.connect(overview.update)
 
     @property
@@ -73,14 +74,15 @@ class Navigation(QObject):
     def _open_event(self) -> None:
         event, extent, arrangement = self._state.current, self._controller.records.archive.extent, self._arrangement
         start_ns, end_ns = self.shown_ns
-        # An event made in the records on show, or one just deleted, leaves the view where it is.
-        stays = (
-            self.overview.time.is_users
-            and bool(self.overview.rows)
-            and (not event or (len(event.picks) <= 1 and start_ns < event.reference_ns < end_ns))
+        # An event just begun in the records on show, or just deleted, leaves the view where it is.
+        is_begun = (
+            event is not None
+            and len(event.picks) <= 1
+            and self._state.is_newest(event)
+            and start_ns < event.reference_ns < end_ns
         )
-        stays = (stays or bool(event and len(event.picks) == 1 and start_ns < event.reference_ns < end_ns)) and bool(
-            extent and extent[0] < end_ns and start_ns < extent[1]
+        stays = bool(self.overview.rows and self._state.undo_stack + self._state.redo_stack) and (
+            is_begun or event is None
         )
         self._awaits_solution = not stays
         if stays:
@@ -114,13 +116,21 @@ class Navigation(QObject):
             self.rearrange()
         else:
             self._arrangement.align()
-        self._awaits_solution = False
+        self._awaits_solution &= not (located.solution.origin or self._state.picks)
+
+    def _take_proposals(self) -> None:
+        if self._controller.proposing.proposals and not self._state.picks:
+            self._awaits_solution, self.overview.time.is_users, self.close_up.time.is_users = True, False, False
+            self._settle()
 
     def fit_overview(self) -> None:
         """The event's arrivals at all stations; with no picks, the records about its time or from their start."""
         arrangement, extent, event = self._arrangement, self._controller.records.archive.extent, self._state.current
         reference_ns = event.reference_ns if event else arrangement.reference_ns
-        times = [(self._state.station_of(pick), pick.time_ns) for pick in self._state.picks]
+        times = [
+            (self._state.station_of(pick), pick.time_ns)
+            for pick in (*self._state.picks, *self._controller.proposing.proposals)
+        ]
         times = [(station, time) for station, time in times if abs(time - reference_ns) < to_ns(_LONGEST_EVENT_S)]
         if times:
             latest = max(time for _, time in times)
@@ -147,7 +157,7 @@ class Navigation(QObject):
         self._open_close_up()
 
     def _open_close_up(self) -> None:
-        self.close_up.open(self._state.station, self.shown_ns[0], self.overview.time.length_s)
+        self.close_up.open(self._state.station, self.shown_ns)
 
     def _follow_selection(self) -> None:
         if self._state.station != self.close_up.station:
@@ -159,6 +169,9 @@ class Navigation(QObject):
 
     def point_out(self, cursor: Cursor) -> None:
         """A click in the overview brings that moment into the close-up."""
+        if abs(cursor.time_ns - self.close_up.zero_ns) > to_ns(_LONGEST_EVENT_S):
+            self.close_up.zero_ns = cursor.time_ns
+            self.close_up.rearrange()
         if self.close_up.time.length_s > 0.9 * self.overview.time.length_s > 40:
             self.close_up.time.set((cursor.time_ns - self.close_up.zero_ns) / SECOND_NS - 8, 30)
         self.close_up.reveal(cursor.time_ns)
@@ -180,7 +193,11 @@ class Navigation(QObject):
         if not (station := self._state.station):
             return
         cursor, prediction = self._arrangement.cursor, self._controller.locating.predictions.get(station)
-        picked = {pick.phase: pick.time_ns for pick in self._state.picks if self._state.station_of(pick) == station}
+        picked = {
+            pick.phase: pick.time_ns
+            for pick in (*self._controller.proposing.proposals, *self._state.picks)
+            if self._state.station_of(pick) == station
+        }
         times = sorted(((prediction.times_ns if prediction else {}) | picked).values())[::direction]
         now = (
             self._state.pick.time_ns
@@ -218,6 +235,12 @@ class Navigation(QObject):
         self._state.select(station, next(there, 0))
         self._arrangement.move_cursor(Cursor(station, time_ns))
         self.close_up.reveal(time_ns)
+
+    def centre_on(self, time_ns: int) -> None:
+        """On the clock, whatever the alignment was."""
+        self._arrangement.browse(time_ns)
+        length_s = self.overview.time.length_s
+        self.overview.time.set((time_ns - self._arrangement.reference_ns) / SECOND_NS - length_s / 2, length_s)
 
     def zoom(self, factor: float) -> None:
         canvas, cursor = self.active, self._arrangement.cursor

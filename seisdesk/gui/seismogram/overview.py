@@ -3,13 +3,14 @@
 import math
 
 import numpy as np
-from PySide6.QtCore import QLineF, QRectF, Qt, Signal
+from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QStaticText
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.drawing import Align, draw_text, polygon, round_step
 from seisdesk.gui.seismogram.arrangement import COMPONENTS, Arrangement
 from seisdesk.gui.seismogram.canvas import Canvas, Row
+from seisdesk.gui.seismogram.marks import paint_label
 from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.time_axis import paint_time_axis
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
@@ -20,8 +21,6 @@ _LEAST_COMFORTABLE_PX = {True: 48, False: 24}  # a row's height, with all compon
 
 
 class Overview(Canvas):
-    scrolled = Signal()
-
     def __init__(self, controller: Controller, arrangement: Arrangement) -> None:
         super().__init__(controller, arrangement, controller.records.overview, "seismograms")
         self.first_row = 0.0
@@ -35,6 +34,10 @@ class Overview(Canvas):
         total = len(self.arrangement.order)
         fitting = int(self.area.height() // _LEAST_COMFORTABLE_PX[not COMPONENTS[self.arrangement.components]])
         return max(min(self.wanted_rows or (total if self.arrangement.shows_section else fitting), total), 1)
+
+    @property
+    def is_section(self) -> bool:
+        return self.arrangement.shows_section
 
     def show_rows(self, count: int) -> None:
         self.wanted_rows = min(max(count, 1), len(self.arrangement.order))
@@ -74,15 +77,15 @@ class Overview(Canvas):
                 station: (place + 0.5) * height
                 for place, station in enumerate(arrangement.order[first : first + shown])
             }
-        self.scrolled.emit()
-        wanted, rows = COMPONENTS[arrangement.components], []
+        # At true distance there is one place for a station, and so one component.
+        wanted, rows = COMPONENTS[arrangement.components] or (COMPONENTS["Z"] if self.is_section else ""), []
         slots = 1 if wanted else 3
         for number, (station, middle) in enumerate(middles.items()):
             recording, zero_ns = self.feed.recording(station), arrangement.zero_ns(station)
             channels = recording.channels if recording else ()
             if wanted:
                 fitting = tuple(channel for channel in channels if channel.id.component in wanted)
-                channels = fitting or (channels if arrangement.components == "Z" else ())
+                channels = fitting or (channels if "Z" in wanted else ())
             half, channels = height / slots / 2, channels[:slots]
             lanes = [
                 Lane(c, zero_ns, middle + (2 * k + 1 - len(channels)) * half, half, number)
@@ -134,7 +137,10 @@ class Overview(Canvas):
                 "" if distance is None else f"{distance:.0f} km",
                 "".join(lane.channel.id.component for lane in row.lanes),
             )
-            painter.setPen(pen(colours().faint))
+            is_amiss = bool(
+                row.recording and ("in counts" in row.recording.note or "not rotated" in row.recording.note)
+            )
+            painter.setPen(pen(colours().warning if is_amiss else colours().faint))
             draw_text(painter, 6, row.middle - 2, " ".join(filter(None, parts)), Align.AlignLeft | Align.AlignTop)
 
     def _paint_distance_axis(self, painter: QPainter) -> None:
@@ -162,11 +168,13 @@ def _paint_curves(painter: QPainter, canvas: Canvas) -> None:
         return
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)
     offset_s = (origin.time_ns - arrangement.zero_ns(None)) / SECOND_NS - canvas.time.start_s
-    for phase, curve in located.curves.items():
+    for number, (phase, curve) in enumerate(located.curves.items()):
         reduced = curve[:, 1] - (curve[:, 0] / arrangement.reduction_km_s if arrangement.reduction_km_s else 0)
         x = canvas.area.left() + (offset_s + reduced) * canvas.area.width() / canvas.time.length_s
         points = np.column_stack([x.clip(-1e5, 1e5), [canvas.y_of(distance) for distance in curve[:, 0].tolist()]])
         painter.setPen(pen(tint(phase_colour(phase), 190)))
         painter.drawPolyline(polygon(points))
-        if len(inside := points[(points[:, 1] < canvas.area.bottom() - 4) & (x < canvas.area.right() - 24)]):
-            draw_text(painter, inside[-1, 0] + 4, inside[-1, 1], phase, Align.AlignLeft | Align.AlignBottom)
+        if len(
+            inside := points[(points[:, 1] < canvas.area.bottom() - 4 - 16 * number) & (x < canvas.area.right() - 24)]
+        ):
+            paint_label(painter, inside[-1, 0] + 4, inside[-1, 1] - 14, phase, phase_colour(phase))

@@ -11,13 +11,17 @@ from seisdesk.gui.forms import column_of, row_of
 from seisdesk.gui.saving import ask_to_save_picture
 from seisdesk.gui.seismogram import marks
 from seisdesk.gui.seismogram.arrangement import Arrangement
+from seisdesk.gui.seismogram.assist_commands import AssistCommands
 from seisdesk.gui.seismogram.canvas import Canvas
 from seisdesk.gui.seismogram.close_up import CloseUp
+from seisdesk.gui.seismogram.inspection import Inspection
 from seisdesk.gui.seismogram.mouse import Mouse
 from seisdesk.gui.seismogram.navigation import Navigation
 from seisdesk.gui.seismogram.overview import Overview
 from seisdesk.gui.seismogram.pick_commands import PickCommands
-from seisdesk.gui.seismogram.toolbar import StationBar, ViewBar
+from seisdesk.gui.seismogram.signal_commands import add_signal_commands
+from seisdesk.gui.seismogram.timeline import Timeline
+from seisdesk.gui.seismogram.toolbar import SignalBar, StationBar, ViewBar
 from seisdesk.gui.seismogram.view_commands import add_view_commands
 
 
@@ -29,16 +33,19 @@ class SeismogramPanel(QWidget):
         self.overview, self.close_up = Overview(controller, arrangement), CloseUp(controller, arrangement)
         self.navigation = navigation = Navigation(controller, arrangement, self.overview, self.close_up)
         self.picks = PickCommands(self, controller, commands, arrangement, navigation)
+        self.assists = AssistCommands(self, controller, commands, navigation, self.picks)
         groups = add_view_commands(self, controller, commands, arrangement, navigation)
         self.view_bar, self.station_bar = (
             ViewBar(commands, groups, arrangement, navigation, self.picks),
             StationBar(controller),
         )
 
+        self.signal_bar = SignalBar(controller, commands, add_signal_commands(controller, commands))
+        self.timeline, self.inspection = Timeline(controller, navigation), Inspection(self.close_up)
         self.overview.layers.insert(0, lambda painter, canvas: marks.paint_selection(painter, canvas, self.close_up))
         self._mice = {canvas: Mouse(canvas) for canvas in (self.overview, self.close_up)}
         for canvas, mouse in self._mice.items():
-            canvas.layers += [marks.paint_predictions, marks.paint_picks, marks.paint_cursor]
+            canvas.layers += [marks.paint_predictions, marks.paint_proposals, marks.paint_picks, marks.paint_cursor]
             mouse.pick_requested.connect(self.picks.pick)
             canvas.setContextMenuPolicy(Qt.ContextMenuPolicy.CustomContextMenu)
             canvas.customContextMenuRequested.connect(partial(self._show_menu, canvas))
@@ -48,18 +55,21 @@ class SeismogramPanel(QWidget):
             )
         self._mice[self.overview].pointed_out.connect(navigation.point_out)
 
+        self._mice[self.close_up].grips.append(self.inspection.grip)
+
         self._scroll_bar = QScrollBar(Qt.Orientation.Vertical)
         self._scroll_bar.valueChanged.connect(self.overview.scroll_to)
-        self.overview.scrolled.connect(self._follow_scroll)
+        self.overview.laid_out.connect(self._follow_scroll)
         upper, lower = QWidget(), QWidget()
-        upper.setLayout(row := row_of(self.overview, self._scroll_bar, margin=0))
+        row = row_of(self.overview, self._scroll_bar, margin=0)
         row.setSpacing(0)
+        column_of(upper, row, self.timeline)
         column_of(lower, self.station_bar, self.close_up, growing=[self.close_up])
         splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for part in upper, lower:
             splitter.addWidget(part)
         splitter.setSizes([6000, 4000])
-        column_of(self, self.view_bar, splitter, growing=[splitter])
+        column_of(self, self.view_bar, self.signal_bar, splitter, growing=[splitter])
         commands.add_toggle("Traces/Close-up", lower.setVisible, on=True)
         self.setFocusProxy(self.overview)
 

@@ -7,11 +7,12 @@ from functools import partial
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
+from seisdesk.controller.picking import pick_on
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.seismogram.arrangement import Arrangement, Cursor
 from seisdesk.gui.seismogram.navigation import Navigation
 from seisdesk.gui.theme import LATER_PHASES
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import AMPLITUDE, ONSETS, Pick
 from seisdesk.model.times import to_ns
 
 UNCERTAINTIES_S = (0.005, 0.01, 0.02, 0.03, 0.05, 0.1, 0.2, 0.5, 1.0)
@@ -40,6 +41,8 @@ class PickCommands:
         add("Pick/Later by a Sample", lambda: self._nudge(1), "Right", within=panel)
         add("Pick/Polarity Up", lambda: self._set_polarity("up"), "Up", within=panel)
         add("Pick/Polarity Down", lambda: self._set_polarity("down"), "Down", within=panel)
+        add("Pick/Impulsive or Emergent", partial(self._on_selected, self._cycle_onset), "I")
+        add("Pick/Rename to the Chosen Phase", partial(self._on_selected, self._rename), "Ctrl+R")
         for number, seconds in enumerate(UNCERTAINTIES_S, 1):
             add(
                 f"Pick/Uncertainty/± {seconds:g} s",
@@ -81,22 +84,28 @@ class PickCommands:
                 action.setChecked(action.text() == phase)
             self._arrangement.phase_changed.emit()
 
+    def cursor(self) -> Cursor | None:
+        if not self._arrangement.cursor:
+            self._state.said.emit("Point at a trace, or press Tab, first.")
+        return self._arrangement.cursor
+
     def pick(self, phase: str = "") -> None:
-        if not (cursor := self._arrangement.cursor):
-            self._state.said.emit("Point at a trace, or press Tab, before picking.")
-            return
-        channel = cursor.channel
-        pick = Pick(
-            cursor.station.code,
-            phase or self._arrangement.phase,
-            cursor.time_ns // 1000 * 1000,
-            network=cursor.station.network,
+        if cursor := self.cursor():
+            self._picking.place(
+                pick_on(cursor.station, cursor.channel, phase or self._arrangement.phase, cursor.time_ns)
+            )
+
+    def _cycle_onset(self, pick: Pick) -> None:
+        self._picking.update(
+            replace(pick, onset=ONSETS[(ONSETS.index(pick.onset) + 1) % len(ONSETS)]), "Set the onset of"
         )
-        self._picking.place(
-            replace(pick, network=channel.network or pick.network, location=channel.location, channel=channel.channel)
-            if channel
-            else pick
-        )
+
+    def _rename(self, pick: Pick) -> None:
+        phase = self._arrangement.phase
+        if self._picking.find(self._state.station_of(pick), phase):
+            self._state.said.emit(f"{pick.station} has a pick of {phase} already.")
+        else:
+            self._picking.update(replace(pick, phase=phase, amplitude_nm=None, period_s=None), "Rename to")
 
     def _stride(self, direction: int) -> None:
         self._navigation.step_cursor(direction * self._navigation.close_up.time.length_s / _CURSOR_STEPS)
@@ -112,8 +121,8 @@ class PickCommands:
 
     def _nudge(self, samples: int) -> None:
         """With no pick selected, the cursor moves."""
-        if pick := self._state.pick:
-            moved = replace(pick, time_ns=pick.time_ns + to_ns(samples * self._sample_s()))
+        if (pick := self._state.pick) and pick.phase != AMPLITUDE:
+            moved = pick.moved_by(to_ns(samples * self._sample_s()))
             self._picking.update(moved, "Move")
             self._arrangement.move_cursor(Cursor(self._state.station_of(pick), moved.time_ns))
             self._navigation.close_up.reveal(moved.time_ns)

@@ -10,6 +10,7 @@ from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.seismogram.arrangement import ALIGNMENTS, COMPONENTS, GAINS, SORTS, Arrangement
 from seisdesk.gui.seismogram.navigation import Navigation
+from seisdesk.gui.seismogram.signal_commands import cycle
 from seisdesk.gui.theme import LATER_PHASES
 
 
@@ -32,8 +33,9 @@ def add_view_commands(
 
         return run
 
-    def cycle_alignment() -> None:
-        groups["Align"].actions()[(ALIGNMENTS.index(arrangement.alignment) + 1) % len(ALIGNMENTS)].trigger()
+    def show_choices() -> None:
+        groups["Align"].actions()[ALIGNMENTS.index(arrangement.alignment)].setChecked(True)
+        section.setChecked(arrangement.is_section)
 
     def realign() -> None:
         if arrangement.alignment.endswith("Phase"):
@@ -54,11 +56,11 @@ def add_view_commands(
     }
     add, overview = commands.add, navigation.overview
     commands.separate("Traces/Align")
-    add("Traces/Align/Next Alignment", cycle_alignment, "A")
+    add("Traces/Align/Next Alignment", partial(cycle, groups["Align"]), "A")
     commands.separate("Traces/Gain")
     add("Traces/Gain/Larger", lambda: navigation.active.amplify(1.5), "Shift+Up", within=panel)
     add("Traces/Gain/Smaller", lambda: navigation.active.amplify(1 / 1.5), "Shift+Down", within=panel)
-    commands.add_toggle("Traces/Record Section", arrange("is_section", True), "D")
+    section = commands.add_toggle("Traces/Record Section", arrange("is_section", True), "D")
     for phase in LATER_PHASES:
         action = commands.add_toggle(
             f"Traces/Predicted Phases/{phase}", partial(controller.locating.predict_phase, phase)
@@ -76,4 +78,5 @@ def add_view_commands(
     add("Traces/Move/Fewer Stations", lambda: overview.show_rows(int(overview.shown_rows / 1.4)), "Ctrl++", "Ctrl+=")
     add("Traces/Reset View", navigation.reset, "Home")
     arrangement.phase_changed.connect(realign)
+    arrangement.changed.connect(show_choices)
     return groups

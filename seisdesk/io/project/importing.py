@@ -6,6 +6,7 @@ from pathlib import Path
 from seisdesk.io.contents import Contents
 from seisdesk.io.project.store import Project
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.station import Inventory
 
 DEFAULT_MODEL = "iasp91"
 
@@ -27,6 +28,9 @@ def file_stamps(paths: Iterable[Path]) -> Stamps:
 def store_contents(project: Project, contents: Contents) -> None:
     """Call it within `Project.edit`. What has to be assumed is added to the notes."""
     project.add_stations(contents.stations)
+    known = Inventory(project.stations())
+    project.add_stations(site for site in contents.instrument_sites if not known.candidates(site.network, site.code))
+    project.add_instruments(contents.instruments)
     for event in PickTable.joined(contents.picks).events():
         project.add_event(event)
     project.add_waveforms(contents.waveforms)

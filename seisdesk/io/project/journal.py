@@ -7,7 +7,7 @@ the triggers record as a new step, so redo is the revert of a revert. None of th
 import sqlite3
 from dataclasses import dataclass
 
-TABLES = ("settings", "stations", "events", "picks", "waveforms")
+TABLES = ("settings", "stations", "events", "picks", "waveforms", "instruments")
 
 
 @dataclass(frozen=True)

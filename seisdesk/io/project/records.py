@@ -5,8 +5,10 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from seisdesk.model.magnitude import MagnitudeScales, StationCorrection
 from seisdesk.model.origin import Minimum, Origin
 from seisdesk.model.pick import Pick
+from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Station
 from seisdesk.model.velocity import Layer, VelocityModel
 
@@ -42,3 +44,9 @@ def origin_from(row: Sequence[Any]) -> Origin:
 
 def model_from(value: dict[str, Any]) -> VelocityModel:
     return VelocityModel(tuple(Layer(**layer) for layer in value.pop("layers")), **value)
+
+
+def settings_from(value: dict[str, Any]) -> LocationSettings:
+    scales = value.pop("magnitudes", {})
+    corrections = tuple(StationCorrection(**each) for each in scales.pop("corrections", ()))
+    return LocationSettings(**value, magnitudes=MagnitudeScales(**scales, corrections=corrections))

@@ -21,12 +21,13 @@ MIGRATIONS = (
     );
     CREATE TABLE events (
         key INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, time_ns INTEGER NOT NULL,
-        comment TEXT NOT NULL DEFAULT ''
+        kind TEXT NOT NULL, review TEXT NOT NULL, comment TEXT NOT NULL
     );
     CREATE TABLE picks (
         key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, station TEXT NOT NULL, phase TEXT NOT NULL,
         time_ns INTEGER NOT NULL, uncertainty_s REAL, network TEXT NOT NULL, location TEXT NOT NULL,
-        channel TEXT NOT NULL, late_uncertainty_s REAL, polarity TEXT NOT NULL, excluded INTEGER NOT NULL
+        channel TEXT NOT NULL, late_uncertainty_s REAL, polarity TEXT NOT NULL, onset TEXT NOT NULL,
+        method TEXT NOT NULL, amplitude_nm REAL, period_s REAL, excluded INTEGER NOT NULL
     );
     CREATE INDEX picks_by_event ON picks (event_key);
     CREATE TABLE origins (
@@ -36,12 +37,18 @@ MIGRATIONS = (
     );
     CREATE INDEX origins_by_event ON origins (event_key);
     CREATE TABLE solutions (
-        event_key INTEGER PRIMARY KEY, origin_key INTEGER, status TEXT NOT NULL, is_current INTEGER NOT NULL
+        event_key INTEGER PRIMARY KEY, origin_key INTEGER, status TEXT NOT NULL, magnitude REAL, magnitude_kind TEXT,
+        is_current INTEGER NOT NULL
     );
     CREATE TABLE waveforms (
         key INTEGER PRIMARY KEY AUTOINCREMENT, path TEXT NOT NULL, format TEXT NOT NULL, network TEXT NOT NULL,
         station TEXT NOT NULL, location TEXT NOT NULL, channel TEXT NOT NULL, start_ns INTEGER NOT NULL,
         end_ns INTEGER NOT NULL, rate_hz REAL NOT NULL
+    );
+    CREATE TABLE instruments (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, network TEXT NOT NULL, station TEXT NOT NULL, location TEXT NOT NULL,
+        channel TEXT NOT NULL, start_ns INTEGER NOT NULL, end_ns INTEGER NOT NULL, rate_hz REAL, azimuth_deg REAL,
+        dip_deg REAL, response BLOB
     );
     """,
 )

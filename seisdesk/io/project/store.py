@@ -15,9 +15,11 @@ from seisdesk.io.files import replacing
 from seisdesk.io.project import records, schema
 from seisdesk.io.project.journal import Journal, Step
 from seisdesk.io.project.records import ORIGIN_COLUMNS, PICK_COLUMNS, STATION_COLUMNS
+from seisdesk.model.catalogue import Solution
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event, EventSummary
-from seisdesk.model.origin import Origin, PastOrigin
+from seisdesk.model.instrument import Instrument
+from seisdesk.model.origin import PastOrigin
 from seisdesk.model.pick import Pick
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Station
@@ -27,6 +29,8 @@ from seisdesk.model.velocity import VelocityModel
 _ORIGIN = ", ".join(f"origins.{name}" for name in (*ORIGIN_COLUMNS, "details"))
 _WITH_ORIGIN = "LEFT JOIN solutions ON solutions.event_key = events.key LEFT JOIN origins ON origins.key = origin_key"
 _AMONG = "IN (SELECT value FROM json_each(?))"
+_DETAILS = "kind", "review", "comment"
+_INSTRUMENT = "start_ns", "end_ns", "rate_hz", "azimuth_deg", "dip_deg", "response"
 LOCATION_INPUTS = frozenset({"model", "location"})
 
 
@@ -134,7 +138,7 @@ class Project:
         return records.model_from(value) if value else None
 
     def location_settings(self) -> LocationSettings:
-        return LocationSettings(**self.setting("location") or {})
+        return records.settings_from(self.setting("location") or {})
 
     def stations(self) -> list[Station]:
         return [
@@ -158,7 +162,8 @@ class Project:
 
     def summaries(self, keys: Iterable[int] | None = None) -> list[EventSummary]:
         query = f"""SELECT events.key, id, coalesce(origins.time_ns, events.time_ns), latitude, longitude, depth_km,
-            rms_s, picks_used, coalesce(status, ''), comment FROM events {_WITH_ORIGIN}"""
+            rms_s, picks_used, coalesce(status, ''), magnitude, magnitude_kind, kind, review, comment
+            FROM events {_WITH_ORIGIN}"""
         rows = (
             self._rows(query)
             if keys is None
@@ -173,7 +178,7 @@ class Project:
         query = f"SELECT event_key, key, {', '.join(PICK_COLUMNS)} FROM picks WHERE event_key {_AMONG} ORDER BY key"
         for event_key, key, *row in self._rows(query, chosen):
             picks.setdefault(event_key, []).append(records.pick_from(key, row))
-        query = f"""SELECT events.key, id, events.time_ns, comment, {_ORIGIN} FROM events {_WITH_ORIGIN}
+        query = f"""SELECT events.key, id, events.time_ns, kind, review, comment, {_ORIGIN} FROM events {_WITH_ORIGIN}
             WHERE events.key {_AMONG} ORDER BY events.key"""
         return [
             Event(
@@ -181,10 +186,12 @@ class Project:
                 tuple(picks.get(key, ())),
                 origin=records.origin_from(origin) if origin[-1] else None,
                 time_ns=time_ns,
+                kind=kind,
+                review=review,
                 comment=comment,
                 key=key,
             )
-            for key, name, time_ns, comment, *origin in self._rows(query, chosen)
+            for key, name, time_ns, kind, review, comment, *origin in self._rows(query, chosen)
         ]
 
     def add_event(self, event: Event) -> int:
@@ -196,14 +203,23 @@ class Project:
                 self._rows("SELECT network, station, phase, time_ns FROM picks WHERE event_key = ?", key)
             )
         else:
-            columns = "id", "time_ns", "comment"
-            key = self._db.execute(_insert("events", columns), (event.id, event.reference_ns, event.comment)).lastrowid
+            row = event.id, event.reference_ns, *records.values(event, _DETAILS)
+            key = self._db.execute(_insert("events", ("id", "time_ns", *_DETAILS)), row).lastrowid
         fresh = (pick for pick in event.picks if (pick.network, pick.station, pick.phase, pick.time_ns) not in known)
         self._db.executemany(
             _insert("picks", ("event_key", *PICK_COLUMNS)),
             ([key, *records.values(pick, PICK_COLUMNS)] for pick in fresh),
         )
         return key
+
+    def put_event(self, event: Event) -> None:
+        """Overwrite its type, review status and comment."""
+        self._rows(f"UPDATE events SET {_equal(_DETAILS)} WHERE key = ?", *records.values(event, _DETAILS), event.key)
+
+    def remove_event(self, key: int) -> None:
+        """With its picks. Its origins stay, for an undo to find."""
+        self._rows("DELETE FROM picks WHERE event_key = ?", key)
+        self._rows("DELETE FROM events WHERE key = ?", key)
 
     def unused_id(self, stem: str) -> str:
         names = (stem if number == 1 else f"{stem}-{number}" for number in itertools.count(1))
@@ -229,16 +245,16 @@ class Project:
         query = "SELECT key FROM events LEFT JOIN solutions ON event_key = key WHERE NOT coalesce(is_current, 0)"
         return [key for (key,) in self._rows(query)]
 
-    def record_solutions(self, solutions: Iterable[tuple[int, Origin | None, str]], model_name: str) -> bool:
-        """Take event keys with their origins and status, and say whether any was new.
+    def record_solutions(self, solutions: Iterable[Solution], model_name: str) -> bool:
+        """Returns whether any was new.
 
         Earlier origins stay; one that recurs is not stored twice.
         """
         columns, changes = (*ORIGIN_COLUMNS, "details"), self._db.total_changes
         with self._transaction():
-            for event_key, origin, status in solutions:
-                key = None
-                if origin:
+            for solution in solutions:
+                event_key, key = solution.event.key, None
+                if origin := solution.origin:
                     row = records.origin_row(origin)
                     same = self._rows(
                         f"SELECT key FROM origins WHERE event_key = ? AND {_equal(columns)}",
@@ -251,10 +267,10 @@ class Project:
                         if same
                         else self._db.execute(insert, (event_key, time.time_ns(), model_name, *row)).lastrowid
                     )
-                if self._rows("SELECT * FROM solutions WHERE event_key = ?", event_key) != [
-                    (event_key, key, status, 1)
-                ]:
-                    self._rows("INSERT OR REPLACE INTO solutions VALUES (?, ?, ?, 1)", event_key, key, status)
+                magnitude = next(((each.value, each.kind) for each in solution.magnitudes), (None, None))
+                outcome = event_key, key, solution.status, *magnitude, 1
+                if self._rows("SELECT * FROM solutions WHERE event_key = ?", event_key) != [outcome]:
+                    self._rows("INSERT OR REPLACE INTO solutions VALUES (?, ?, ?, ?, ?, ?)", *outcome)
         return self._db.total_changes > changes
 
     def origins(self, event_key: int) -> list[PastOrigin]:
@@ -282,6 +298,18 @@ class Project:
         )
         paths = {path: self._absolute(path) for path in {row[0] for row in rows}}
         return [WaveformSpan(paths[row[0]], row[1], ChannelId(*row[2:6]), *row[6:]) for row in rows]
+
+    def add_instruments(self, instruments: Iterable[Instrument]) -> None:
+        """One takes the place of a stored one of the same channel and start."""
+        identity = (*ChannelId._fields, "start_ns")
+        for instrument in instruments:
+            row = [*instrument.id, *records.values(instrument, _INSTRUMENT)]
+            self._rows(f"DELETE FROM instruments WHERE {_equal(identity)}", *row[: len(identity)])
+            self._rows(_insert("instruments", (*ChannelId._fields, *_INSTRUMENT)), *row)
+
+    def instruments(self) -> list[Instrument]:
+        rows = self._rows(f"SELECT {', '.join((*ChannelId._fields, *_INSTRUMENT))} FROM instruments")
+        return [Instrument(ChannelId(*row[:4]), *row[4:]) for row in rows]
 
 
 def _relative(file: Path, project: Path) -> str:

@@ -1,0 +1,106 @@
+"""Searching continuous records for events."""
+
+from collections.abc import Callable
+from dataclasses import asdict
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.archive import FileCache
+from seisdesk.controller.catalogue import new_event
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.records import Records
+from seisdesk.controller.state import State
+from seisdesk.core.signal.trigger import Candidate, Trigger, coincidences, station_triggers
+from seisdesk.io.project.store import Project
+from seisdesk.model.recipe import TriggerSettings
+from seisdesk.model.times import to_ns
+from seisdesk.model.trace import Span
+from seisdesk.model.words import counted
+
+_PIECE_S = 3600.0
+
+
+class Detecting(QObject):
+    settings_changed = Signal()
+
+    def __init__(self, state: State, records: Records) -> None:
+        super().__init__(state)
+        self._state, self._records = state, records
+        self.settings = TriggerSettings()
+        self.worker = Worker(self)
+        state.project_changed.connect(self._open_project)
+
+    def _open_project(self) -> None:
+        assert self._state.project
+        self.worker.cancel()
+        self.settings = TriggerSettings(**self._state.project.bookmark("trigger") or {})
+        self.settings_changed.emit()
+
+    def set_settings(self, settings: TriggerSettings) -> None:
+        self.settings = settings
+        self._state.bookmark("trigger", asdict(settings))
+        self.settings_changed.emit()
+
+    def search(self, span: Span | None = None) -> None:
+        """In a span or all records. What is found becomes unreviewed events, as one undo step."""
+        if span := span or self._records.archive.extent:
+            self._scan(span, self._add_events)
+        else:
+            self._state.said.emit("There are no records to search.")
+
+    def find_strongest(self, span: Span, take: Callable[[int], None]) -> None:
+        def done(candidates: list[Candidate]) -> None:
+            if candidates:
+                take(max(candidates, key=lambda candidate: candidate.strength).time_ns)
+            else:
+                self._state.said.emit(
+                    "No event triggers in this view. Pick one P by hand, or change the Detect dock's settings."
+                )
+
+        self._scan(span, done)
+
+    def _scan(self, span: Span, done: Callable[[list[Candidate]], None]) -> None:
+        archive, settings = self._records.archive, self.settings
+        sensors = {station: self._records.treatment(station).sensor for station in archive.all_stations}
+
+        def work(job: Job) -> list[Candidate]:
+            """Only the verticals are read, an hour at a time."""
+            pieces, triggers = archive.pieces(span, to_ns(_PIECE_S)), list[Trigger]()
+            for number, (start, end) in enumerate(pieces):
+                cache, window = FileCache(), (start - to_ns(2 * settings.long_s + 5), end + to_ns(settings.short_s + 1))
+                for station in archive.stations((start, end)):
+                    job.progress(number, len(pieces))
+                    for channel in archive.read(
+                        station, sensors[station], window, job.check, cache, components=1
+                    ).channels:
+                        found = (
+                            trigger
+                            for trace in channel.traces
+                            for trigger in station_triggers(station, trace, settings)
+                        )
+                        triggers += [trigger for trigger in found if start <= trigger.time_ns < end]
+            return coincidences(triggers, settings)
+
+        self.worker.submit(work, done, "Searching for events")
+
+    def _add_events(self, candidates: list[Candidate]) -> None:
+        """A listed event's time is its origin, which its first trigger follows by up to two windows."""
+        known, window_ns = (
+            np.sort([event.time_ns for event in self._state.summaries.values()]),
+            to_ns(self.settings.window_s),
+        )
+        fresh = [
+            c
+            for c in candidates
+            if np.searchsorted(known, c.time_ns - 2 * window_ns) == np.searchsorted(known, c.time_ns + window_ns)
+        ]
+        keys: list[int] = []
+
+        def change(project: Project) -> None:
+            keys.extend(new_event(project, c.time_ns, f"Triggered at {c.stations} stations") for c in fresh)
+
+        if fresh and self._state.edit(f"Add {counted(len(fresh), 'triggered event')}", change):
+            self._state.show_event(keys[0])
+        listed = f", and {len(candidates) - len(fresh)} already listed" if len(fresh) < len(candidates) else ""
+        self._state.said.emit(f"Found {counted(len(fresh), 'new event')}{listed}.")

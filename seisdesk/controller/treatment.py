@@ -1,0 +1,65 @@
+"""A recipe applied to one station: response, then filter, then rotation."""
+
+from dataclasses import dataclass, replace
+
+from seisdesk.core.signal.filters import filtered, passes_nothing
+from seisdesk.core.signal.ground_motion import UNITS, ground_motion
+from seisdesk.core.signal.rotation import rotated
+from seisdesk.io.instruments import response_of
+from seisdesk.model.errors import InputError
+from seisdesk.model.instrument import Instruments
+from seisdesk.model.recipe import MOTIONS, ROTATIONS, Recipe
+from seisdesk.model.trace import Channel, Recording
+
+
+@dataclass(frozen=True)
+class Treatment:
+    """A step that cannot be done is left out, and the recording's note says so."""
+
+    instruments: Instruments
+    recipe: Recipe
+    sensor: str | None = None
+    ray: tuple[float, float] | None = None  # back-azimuth and incidence
+
+    def apply(self, raw: Recording) -> Recording:
+        recipe, notes = self.recipe, [raw.note]
+        channels = raw.channels
+        if recipe.motion != MOTIONS[0]:
+            channels = tuple(self._to_ground_motion(channel, notes) for channel in channels)
+        if band := recipe.band:
+            if any(passes_nothing(band, trace.rate_hz) for channel in channels for trace in channel.traces):
+                notes.append("the filter lies above the Nyquist frequency")
+            channels = tuple(replace(c, traces=tuple(filtered(trace, band) for trace in c.traces)) for c in channels)
+        if recipe.rotation != ROTATIONS[0] and any(channel.traces for channel in channels):
+            try:
+                channels = self._rotate(channels)
+            except InputError as error:
+                notes.append(f"not rotated: {error.cause}")
+        return replace(raw, channels=channels, note="; ".join(dict.fromkeys(filter(None, notes))))
+
+    def _to_ground_motion(self, channel: Channel, notes: list[str]) -> Channel:
+        traces = []
+        try:
+            for trace in channel.traces:
+                instrument = self.instruments.find(trace, with_response=True)
+                if not (instrument and instrument.response):
+                    raise InputError("no response is known (add StationXML, dataless SEED or RESP)")
+                if instrument.id.channel[:-1] != trace.id.channel[:-1]:
+                    notes.append(f"response of {instrument.id.sensor}")
+                traces.append(ground_motion(trace, response_of(instrument.response, trace.rate_hz), self.recipe.motion))
+        except InputError as error:
+            notes.append(f"in counts: {error.cause}")
+            return channel
+        return replace(channel, traces=tuple(traces), unit=UNITS[self.recipe.motion])
+
+    def _rotate(self, channels: tuple[Channel, ...]) -> tuple[Channel, ...]:
+        if len(channels) != 3 or not all(channel.traces for channel in channels):
+            raise InputError("it takes three components")
+        if self.ray is None and self.recipe.rotation != "ZNE":
+            raise InputError("it takes a location")
+        orientations = []
+        for channel in channels:
+            if (orientation := self.instruments.orientation(channel.traces[0])) is None:
+                raise InputError(f"the orientation of {channel.id.channel} is not known")
+            orientations.append(orientation)
+        return rotated(channels, orientations, self.recipe.rotation, *self.ray or ())

@@ -1,0 +1,205 @@
+"""Proposing an event's P and S picks.
+
+From scratch, each station's first clear onset near the event's time is taken for P, and the robust locator
+sorts the true ones from the rest. Then, as with an event that is located already, onsets are sought about
+the predicted times, the event is located again, and what does not fit is dropped.
+"""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import compress
+
+import numpy as np
+
+from seisdesk.core.location.locator import locate_event
+from seisdesk.core.location.prediction import predict_arrivals
+from seisdesk.core.signal.filters import filtered
+from seisdesk.core.signal.onsets import Onset, energy_ratio, find_onset
+from seisdesk.core.signal.rotation import together
+from seisdesk.core.signal.segments import runs
+from seisdesk.model.arrays import Floats
+from seisdesk.model.event import Event
+from seisdesk.model.origin import Origin, Use
+from seisdesk.model.pick import Pick
+from seisdesk.model.recipe import Band
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory, StationKey
+from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.trace import Channel, Recording, Span, Trace
+from seisdesk.model.velocity import VelocityModel
+
+# Few poles, as each delays the onset. The widest band comes first, and wins unless another is much clearer.
+_BANDS = Band(2, 30, 2), Band(2, 10, 2), Band(8, 30, 2), Band(0.7, 4, 2)
+_NARROW_PENALTY = 1.5
+_LEAST_CONTRAST = {"P": 2.5, "S": 1.7}
+_SCRATCH_RATIO = 8.0
+_ROUNDS = 3
+_LEAD_S = 2.5  # how long before most stations the first may hear an event
+_TIME_TOLERANCE_S = 15.0
+
+
+class _Station:
+    """One station's records in each band: the vertical for P, and the horizontals for S."""
+
+    def __init__(self, key: StationKey, recording: Recording) -> None:
+        self.key = key
+        channels = [channel for channel in recording.channels if channel.traces]
+        vertical = [channel for channel in channels if channel.id.component == "Z"] or channels
+        self._channels = {
+            "P": vertical[:1],
+            "S": [channel for channel in channels if channel not in vertical][:2] or vertical[:1],
+        }
+        self._stretches: dict[tuple[str, Band], list[tuple[Trace, Floats]]] = {}
+
+    def _rows(self, phase: str, band: Band, time_ns: int) -> tuple[Trace, Floats] | None:
+        if (phase, band) not in self._stretches:
+            channels = [
+                Channel(c.id, tuple(filtered(trace, band) for trace in c.traces)) for c in self._channels[phase]
+            ]
+            self._stretches[phase, band] = (
+                (list(together(channels)) or list(together(channels[:1]))) if channels else []
+            )
+        return next(
+            (pair for pair in self._stretches[phase, band] if pair[0].start_ns <= time_ns <= pair[0].end_ns), None
+        )
+
+    def rises(self, window: Span) -> list[tuple[int, float]]:
+        """When the vertical's energy rises in any band, and by how much."""
+        rises = []
+        for band in _BANDS[:3]:
+            if stretch := self._rows("P", band, (window[0] + window[1]) // 2):
+                ratio = energy_ratio(stretch[1], stretch[0].rate_hz, 0.4, 5.0)
+                rises += [
+                    (stretch[0].time_ns(start), float(ratio[start:end].max()))
+                    for start, end in runs(ratio > _SCRATCH_RATIO)
+                ]
+        return [(time, ratio) for time, ratio in rises if window[0] <= time <= window[1]]
+
+    def first_onset(self, rises: list[tuple[int, float]], start_ns: int) -> Pick | None:
+        """At the earliest rise from then on that is not dwarfed by a later one."""
+        if not (rises := [rise for rise in rises if rise[0] >= start_ns]):
+            return None
+        time_ns = min(time for time, ratio in rises if ratio >= max(ratio for _, ratio in rises) ** 0.5)
+        return self.onset("P", (time_ns - to_ns(1.0), time_ns + to_ns(0.6)))
+
+    def onset(self, phase: str, window: Span) -> Pick | None:
+        best: tuple[float, Onset, Trace] | None = None
+        for band in _BANDS:
+            if (stretch := self._rows(phase, band, (window[0] + window[1]) // 2)) and (
+                onset := find_onset(*stretch, window)
+            ):
+                score = onset.contrast / (
+                    1 if band is _BANDS[0] else _NARROW_PENALTY * (2 if band is _BANDS[-1] else 1)
+                )
+                best = (score, onset, stretch[0]) if best is None or score > best[0] else best
+        if best is None or best[0] < _LEAST_CONTRAST[phase]:
+            return None
+        contrast, onset, trace = best
+        uncertainty = (1 if phase == "P" else 2) * max(np.clip(0.4 / contrast, 0.02, 0.2), 1 / trace.rate_hz)
+        is_sharp = phase == "P" and contrast > 8 and onset.first_motion and trace.id.component == "Z"
+        return Pick(
+            self.key.code,
+            phase,
+            onset.time_ns // 1000 * 1000,
+            round(float(uncertainty), 3),
+            network=trace.id.network or self.key.network,
+            location=trace.id.location,
+            channel=trace.id.channel,
+            polarity=("up" if onset.first_motion > 0 else "down") if is_sharp else "",
+            method="automatic",
+        )
+
+
+@dataclass(frozen=True)
+class _Attempt:
+    origin: Origin | None
+    proposals: list[Pick]  # those that fit
+    own_blunders: int = 0
+
+    def merit(self, reference_ns: int) -> tuple[bool, int, float]:
+        """Agreeing with the analyst comes first; then many sharp onsets, near the event's time."""
+        off_s = abs(min((pick.time_ns for pick in self.proposals), default=reference_ns) - reference_ns) / SECOND_NS
+        sharpness = sum(math.log(0.5 / (pick.uncertainty_s or 0.5)) for pick in self.proposals)
+        return self.origin is not None, -self.own_blunders, sharpness * math.exp(-off_s / _TIME_TOLERANCE_S)
+
+
+@dataclass(frozen=True)
+class Picker:
+    event: Event
+    inventory: Inventory
+    model: VelocityModel
+    settings: LocationSettings
+    check: Callable[[], None] = lambda: None  # may raise to cancel
+
+    def propose(self, recordings: Mapping[StationKey, Recording], window: Span) -> list[Pick]:
+        """P and S wherever the event has none. P is sought in `window` when the event's own picks locate nothing."""
+        stations = [_Station(key, recording) for key, recording in recordings.items()]
+        starts = [self._locate([])]
+        if not (starts[0].origin and starts[0].origin.status == "located"):
+            rises = {station: station.rises(window) for station in stations if not self._own(station, "P")}
+            for start_ns in self._beginnings(list(filter(None, rises.values())), window):
+                starts.append(
+                    self._locate([p for station, own in rises.items() if (p := station.first_onset(own, start_ns))])
+                )
+        attempts = (self._complete(start, stations) for start in starts)
+        best = max(attempts, key=lambda attempt: attempt.merit(self.event.reference_ns))
+        return sorted(best.proposals, key=lambda pick: pick.time_ns)
+
+    def _beginnings(self, rises: list[list[tuple[int, float]]], window: Span) -> list[int]:
+        """The window may hold several earthquakes: the first, the strongest, and the one at the event's time."""
+        strongest = sorted(max(own, key=lambda rise: rise[1])[0] for own in rises)
+        times = [*strongest[len(strongest) // 5 :][:1], self.event.reference_ns]
+        return sorted({window[0], *(max(time - to_ns(_LEAD_S), window[0]) for time in times)})
+
+    def _own(self, station: _Station, wave: str) -> Pick | None:
+        names = {wave + branch for branch in ("", "g", "b", "n")}
+        picks = (p for p in self.event.picks if p.phase in names)
+        return next((p for p in picks if self.inventory.key_of(p.network, p.station) == station.key), None)
+
+    def _locate(self, proposals: Sequence[Pick]) -> _Attempt:
+        self.check()
+        event, settings = (
+            replace(self.event, picks=(*proposals, *self.event.picks)),
+            replace(self.settings, robust=True, uncertainty="linear"),
+        )
+        solution = locate_event(event, self.inventory, self.model, settings)[0]
+        fits = [arrival.use != Use.BLUNDER for arrival in solution.arrivals]
+        return _Attempt(solution.origin, list(compress(proposals, fits)), fits[len(proposals) :].count(False))
+
+    def _complete(self, attempt: _Attempt, stations: list[_Station]) -> _Attempt:
+        sites = self.inventory.at(self.event.reference_ns)
+        placed = [station for station in stations if station.key in sites]
+        unplaced = [
+            pick for pick in attempt.proposals if self.inventory.key_of(pick.network, pick.station) not in sites
+        ]
+        for _ in range(_ROUNDS):
+            if not (origin := attempt.origin):
+                break
+            predictions = predict_arrivals(origin, [sites[station.key] for station in placed], "PS", self.model)
+            found = [
+                pick
+                for station in placed
+                for pick in _near_predictions(
+                    station, predictions[sites[station.key]].times_ns, origin, self._own(station, "P")
+                )
+                if not self._own(station, pick.phase)
+            ]
+            attempt = self._locate([*found, *unplaced])
+        return attempt
+
+
+def _near_predictions(station: _Station, times_ns: Mapping[str, int], origin: Origin, own_p: Pick | None) -> list[Pick]:
+    """The windows grow with travel time and with the errors of the origin, and keep clear of the other phase."""
+    if times_ns.keys() != {"P", "S"}:
+        return []
+    delay_s = (times_ns["S"] - times_ns["P"]) / SECOND_NS
+    doubt_s = min(origin.semi_major_km / 12, 2.0) + 0.08 * (times_ns["P"] - origin.time_ns) / SECOND_NS
+    p = own_p or station.onset(
+        "P", (times_ns["P"] - to_ns(1.0 + doubt_s), times_ns["P"] + to_ns(min(0.4 + doubt_s, 0.6 * delay_s)))
+    )
+    # What delays P at a station delays S more.
+    p_ns = p.time_ns if p else times_ns["P"]
+    s_ns = times_ns["S"] + p_ns - times_ns["P"]
+    start_ns = max(s_ns - to_ns(0.5 + 1.5 * doubt_s), p_ns + to_ns(0.4 * delay_s))
+    return [pick for pick in (p, station.onset("S", (start_ns, s_ns + to_ns(0.5 + 1.5 * doubt_s)))) if pick]

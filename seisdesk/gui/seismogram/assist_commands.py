@@ -1,0 +1,92 @@
+"""The commands that read the records for the analyst, and those of the Event menu that need the cursor."""
+
+from collections.abc import Callable
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QInputDialog, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.seismogram.navigation import Navigation
+from seisdesk.gui.seismogram.pick_commands import PickCommands
+from seisdesk.model.errors import InputError
+from seisdesk.model.pick import CODA_END, Pick
+from seisdesk.model.times import format_time, parse_time
+
+
+class AssistCommands:
+    def __init__(
+        self, panel: QWidget, controller: Controller, commands: Commands, navigation: Navigation, picks: PickCommands
+    ) -> None:
+        self._panel, self._controller, self._state = panel, controller, controller.state
+        self._navigation, self._arrangement, self._picks = navigation, navigation.overview.arrangement, picks
+        add, proposing, comparing = commands.add, controller.proposing, controller.comparing
+        commands.separate("Pick")
+        add("Pick/Refine to the Onset", self._refine, "R")
+        add("Pick/Propose P and S", lambda: proposing.propose(navigation.shown_ns), "W").setIconText("Propose")
+        add(
+            "Pick/Proposals/Accept at the Cursor",
+            lambda: self._on_proposal(proposing.accept),
+            "Return",
+            "Enter",
+            within=panel,
+        )
+        add("Pick/Proposals/Accept All", proposing.accept_all, "Shift+Return", "Shift+Enter")
+        add("Pick/Proposals/Dismiss at the Cursor", lambda: self._on_proposal(proposing.dismiss), "Shift+Delete")
+        add("Pick/Proposals/Dismiss All", proposing.dismiss_all, "Esc", within=panel)
+        add(
+            "Pick/Similar Event/Overlay On or Off",
+            lambda: comparing.use(None) if comparing.template else comparing.find_similar(),
+            "O",
+        )
+        add("Pick/Similar Event/Carry Its Pick Across", lambda: comparing.carry(self._focus_ns()), "K")
+        add("Pick/Similar Event/Propose All Its Picks", comparing.carry_all, "Shift+K")
+        add("Pick/Magnitude/Coda End", lambda: picks.pick(CODA_END), "C")
+        add("Pick/Magnitude/Amplitude at the Cursor", self._measure, "M")
+        add("Pick/Magnitude/Amplitudes at All Stations", controller.measuring.measure_amplitudes, "Shift+M")
+        add("Event/New Event at the Cursor", lambda: controller.cataloguing.create(self._cursor_ns()), "Ctrl+N")
+        add("Event/Split at the Cursor", lambda: controller.cataloguing.split(self._cursor_ns()))
+        add("Event/Search the View", lambda: controller.detecting.search(navigation.shown_ns), "Ctrl+T")
+        add("Event/Search All Records", controller.detecting.search, "Ctrl+Shift+T")
+        add("Traces/Move/Go to Time…", self._ask_time, "Ctrl+G")
+
+    def _cursor_ns(self) -> int:
+        return self._arrangement.cursor.time_ns if self._arrangement.cursor else sum(self._navigation.shown_ns) // 2
+
+    def _focus_ns(self) -> int:
+        return self._arrangement.focus_ns(self._navigation.close_up.zero_ns)
+
+    def _refine(self) -> None:
+        """The closer the view, the less far it looks."""
+        if (pick := self._picks.selected()) and not pick.is_for_magnitude:
+            self._controller.measuring.refine(pick, min(max(0.08 * self._navigation.active.time.length_s, 0.01), 3.0))
+
+    def _on_proposal(self, action: Callable[[Pick], None]) -> None:
+        station = self._arrangement.cursor.station if self._arrangement.cursor else self._state.station
+        if proposal := self._controller.proposing.nearest(station, self._cursor_ns()):
+            action(proposal)
+        else:
+            self._state.said.emit("There is no proposal at this station.")
+
+    def _measure(self) -> None:
+        """On the component pointed at in the close-up; otherwise on the larger horizontal."""
+        if cursor := self._picks.cursor():
+            is_chosen = cursor.channel and self._navigation.close_up.underMouse()
+            self._controller.measuring.measure_amplitude(
+                cursor.station, cursor.time_ns, cursor.channel.component if cursor.channel and is_chosen else ""
+            )
+
+    def _ask_time(self) -> None:
+        def go(text: str) -> None:
+            try:
+                self._navigation.centre_on(parse_time(text.strip()))
+            except ValueError:
+                self._state.failed.emit(InputError(f"{text!r} is not a time such as 2024-01-31 12:34:56"))
+
+        dialog = QInputDialog(self._panel)
+        dialog.setWindowTitle("Go to Time")
+        dialog.setLabelText("UTC")
+        dialog.setTextValue(format_time(sum(self._navigation.shown_ns) // 2, 0))
+        dialog.textValueSelected.connect(go)
+        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+        dialog.open()

@@ -1,0 +1,166 @@
+"""What the close-up adds to its traces: the spectrogram, a similar event, and the particle motion's window."""
+
+import numpy as np
+from PySide6.QtCore import QLineF, QObject, QPointF, QRectF
+from PySide6.QtGui import QColor, QImage, QPainter
+
+from seisdesk.controller.inspecting import DYNAMIC_RANGE_DB, MOTION, SPECTROGRAM
+from seisdesk.gui.drawing import polygon, round_step
+from seisdesk.gui.seismogram.canvas import Canvas
+from seisdesk.gui.seismogram.close_up import CloseUp
+from seisdesk.gui.seismogram.marks import paint_label
+from seisdesk.gui.seismogram.mouse import Drag
+from seisdesk.gui.seismogram.trace_painter import in_view, sample_places
+from seisdesk.gui.theme import brush, colours, pen, tint
+from seisdesk.model.times import to_ns
+
+_USUAL_WINDOW_S = 0.3
+_GRIP_PX = 16  # the window's tab, along the bottom
+_MOST_OVERLAY_SAMPLES = 30000
+
+
+def _shades() -> list[int]:
+    """From the paper to a strong colour, kept light enough for the trace to show on it."""
+    stops = np.array([QColor(name).getRgb() for name in (colours().paper, colours().sea, *colours().spectrogram)])
+    parts = [np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(stops)), column) for column in stops.T]
+    return [QColor(*map(int, rgba)).rgba() for rgba in zip(*parts, strict=True)]
+
+
+class Inspection(QObject):
+    def __init__(self, close_up: CloseUp) -> None:
+        super().__init__(close_up)
+        self._canvas, self._controller = close_up, close_up.controller
+        self._inspecting, self._comparing = self._controller.inspecting, self._controller.comparing
+        self._place: object = None
+        self._time_ns: int | None = None
+        close_up.backdrops.append(self._paint_spectrogram)
+        close_up.layers += [self._paint_overlay, self._paint_window]
+        close_up.laid_out.connect(self._follow)
+        self._controller.state.selection_changed.connect(self._follow)
+        self._controller.state.picks_changed.connect(self._follow)
+        self._inspecting.changed.connect(lambda: close_up.stale() if self._inspecting.wanted & {SPECTROGRAM} else None)
+        self._inspecting.window_moved.connect(close_up.stale)
+        self._comparing.changed.connect(close_up.update)
+
+    def _follow(self) -> None:
+        """The window goes to the selected pick, or the chosen phase, whenever that changes; else it stays put."""
+        canvas, pick = self._canvas, self._controller.state.pick
+        view = canvas.zero_ns + to_ns(canvas.time.start_s), canvas.zero_ns + to_ns(canvas.time.end_s)
+        if view != self._inspecting.view:
+            self._inspecting.set_view(view)
+        time_ns = (
+            pick.time_ns
+            if pick
+            else canvas.arrangement.picked_ns(canvas.station, canvas.arrangement.phase)
+            if canvas.station
+            else None
+        )
+        start, end = self._inspecting.window
+        place = canvas.station, canvas.zero_ns
+        if place != self._place or (pick and time_ns != self._time_ns):
+            start_ns = (
+                time_ns
+                if time_ns is not None
+                else canvas.zero_ns
+                if view[0] < canvas.zero_ns < view[1]
+                else (view[0] + view[1]) // 2
+            )
+            self._inspecting.set_window((start_ns, start_ns + (end - start or to_ns(_USUAL_WINDOW_S))))
+        self._place, self._time_ns = place, time_ns
+
+    def _window_box(self) -> QRectF | None:
+        canvas = self._canvas
+        if MOTION not in self._inspecting.wanted or not canvas.rows:
+            return None
+        left, right = (canvas.x_of(canvas.rows[0], time) for time in self._inspecting.window)
+        return QRectF(left, canvas.area.bottom() - _GRIP_PX, max(right - left, 3), _GRIP_PX)
+
+    def grip(self, position: QPointF) -> Drag | None:
+        """The tab moves the window, and its ends resize it."""
+        if not ((box := self._window_box()) and box.adjusted(-5, 0, 5, 0).contains(position)):
+            return None
+        (start, end), seconds_per_px = self._inspecting.window, self._canvas.time.length_s / self._canvas.area.width()
+        edge = min(4, box.width() / 4)
+        moves_start, moves_end = position.x() < box.right() - edge, position.x() > box.left() + edge
+
+        def drag(pixels: float, _: bool) -> None:
+            shift = to_ns(pixels * seconds_per_px)
+            first, last = sorted((start + shift * moves_start, end + shift * moves_end))
+            self._inspecting.set_window((first, max(last, first + to_ns(3 * seconds_per_px))))
+
+        return drag
+
+    def _paint_window(self, painter: QPainter, canvas: Canvas) -> None:
+        if box := self._window_box():
+            painter.fillRect(QRectF(box.left(), 0, box.width(), box.top()), brush(tint(colours().region, 28)))
+            painter.fillRect(box, brush(tint(colours().region, 170)))
+            painter.setPen(pen(colours().paper))
+            painter.drawLines(
+                [QLineF(x, box.top() + 4, x, box.bottom() - 4) for x in box.center().x() + np.array([-3, 0, 3])]
+            )
+
+    def _paint_spectrogram(self, painter: QPainter, canvas: Canvas) -> None:
+        """The components share one scale, down to DYNAMIC_RANGE_DB below the strongest."""
+        images = self._inspecting.findings.spectrograms if SPECTROGRAM in self._inspecting.wanted else {}
+        (row,), line = canvas.rows, painter.fontMetrics().height()
+        loudest = max((image.decibels.max() for own in images.values() for image in own), default=0.0)
+        painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
+        for lane in row.lanes:
+            if not (own := images.get(lane.channel.id)):
+                continue
+            bottom, top_hz = lane.centre + lane.half_height, max(image.nyquist_hz for image in own)
+            px_per_hz = 2 * lane.half_height / top_hz
+            for image in own:
+                levels = np.ascontiguousarray(
+                    255 * np.clip(1 + (image.decibels[::-1] - loudest) / DYNAMIC_RANGE_DB, 0, 1), np.uint8
+                )
+                picture = QImage(
+                    levels.data, levels.shape[1], levels.shape[0], levels.shape[1], QImage.Format.Format_Indexed8
+                )
+                picture.setColorTable(_shades())
+                left, right = (canvas.x_of(row, time) for time in image.span)
+                painter.drawImage(
+                    QRectF(QPointF(left, bottom - image.nyquist_hz * px_per_hz), QPointF(right, bottom)), picture
+                )
+            step = round_step(1.6 * line / px_per_hz)
+            for hertz in np.arange(step, top_hz - 0.5 * line / px_per_hz, step).tolist():
+                text = f"{hertz:g} Hz –"
+                x = canvas.area.right() - painter.fontMetrics().horizontalAdvance(text) - 2
+                paint_label(painter, x, bottom - hertz * px_per_hz - line / 2, text, colours().faint)
+
+    def _paint_overlay(self, painter: QPainter, canvas: Canvas) -> None:
+        """Shifted to fit the phase nearest the cursor or the selected pick, and scaled to the same height."""
+        (row,), overlay, template = canvas.rows, self._comparing.overlay, self._comparing.template
+        if not template:
+            return
+        pair = self._comparing.nearest_match(self.focus_ns()) if overlay and overlay.station == row.station else None
+        verdict = f"{pair[0].phase} correlates at {pair[1].coefficient:.2f}" if pair else "no match at this station"
+        text = f"{template.id}: {verdict}"
+        paint_label(
+            painter,
+            canvas.area.right() - painter.fontMetrics().horizontalAdvance(text) - 6,
+            painter.fontMetrics().height(),
+            text,
+            colours().overlay,
+        )
+        if not (pair and overlay):
+            return
+        zero_ns, channels = row.zero_ns - pair[1].shift_ns, {c.id.component: c for c in overlay.recording.channels}
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+        painter.setPen(pen(colours().overlay))
+        for lane, height in zip(row.lanes, (canvas.traces.peaks * canvas.traces.scales).tolist(), strict=False):
+            for trace in channels[lane.channel.id.component].traces if lane.channel.id.component in channels else ():
+                part = in_view(trace, zero_ns, canvas.time)
+                if 1 < len(part.samples) < _MOST_OVERLAY_SAMPLES and height > 0:
+                    swing = part.samples - part.samples.mean()
+                    y = lane.centre - np.clip(
+                        swing * height / (np.abs(swing).max() or 1), -1.6 * lane.half_height, 1.6 * lane.half_height
+                    )
+                    painter.drawPolyline(
+                        polygon(np.column_stack([sample_places(part, zero_ns, canvas.time, canvas.area), y]))
+                    )
+        x = canvas.x_of(row, pair[0].time_ns + pair[1].shift_ns)
+        painter.drawLine(QLineF(x, 0, x, canvas.area.height()))
+
+    def focus_ns(self) -> int:
+        return self._canvas.arrangement.focus_ns(self._canvas.zero_ns)
