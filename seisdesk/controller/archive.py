@@ -1,6 +1,6 @@
 """A project's waveform files, by station and sensor."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
 from pathlib import Path
@@ -33,9 +33,11 @@ class Archive:
     def __init__(self, spans: Iterable[WaveformSpan], inventory: Inventory) -> None:
         self._spans: dict[StationKey, list[WaveformSpan]] = defaultdict(list)
         self._files: dict[Path, dict[ChannelId, float]] = defaultdict(dict)
+        self._pieces: Counter[Path] = Counter()
         for span in spans:
             self._spans[inventory.key_of(span.id.network, span.id.station)].append(span)
             self._files[span.path][span.id] = span.rate_hz
+            self._pieces[span.path] += 1
         self._times = {key: np.array([(s.start_ns, s.end_ns) for s in own]).T for key, own in self._spans.items()}
         self.extent: Span | None = None
         if self._times:
@@ -53,7 +55,7 @@ class Archive:
         """Rows of start and end: the stretches in which any station has a record."""
         if not self._times:
             return np.zeros((0, 2), np.int64)
-        starts, ends = np.sort(np.hstack(list(self._times.values())), axis=1)
+        starts, ends = np.sort(self._all_times[0], axis=1)
         breaks = np.flatnonzero(starts[1:] - ends[:-1] > SECOND_NS)
         return np.column_stack([starts[np.append(0, breaks + 1)], ends[np.append(breaks, -1)]])
 
@@ -71,9 +73,17 @@ class Archive:
         return [self._spans[station][index] for index in np.flatnonzero((starts <= window[1]) & (ends >= window[0]))]
 
     def stations(self, window: Span) -> list[StationKey]:
-        return [
-            key for key, (starts, ends) in self._times.items() if ((starts <= window[1]) & (ends >= window[0])).any()
-        ]
+        (starts, ends), owners = self._all_times
+        keys = self.all_stations
+        return [keys[owner] for owner in np.unique(owners[(starts <= window[1]) & (ends >= window[0])]).tolist()]
+
+    @cached_property
+    def _all_times(self) -> tuple[Ints, Ints]:
+        """Every span's start and end, and the number of its station."""
+        times = list(self._times.values())
+        return np.hstack([np.zeros((2, 0), np.int64), *times]), np.repeat(
+            np.arange(len(times)), [own.shape[1] for own in times] or 0
+        )
 
     def sensors(self, station: StationKey, window: Span) -> dict[str, list[WaveformSpan]]:
         """The best for picking first: seismometers before the rest, then more components, then faster sampling."""
@@ -127,7 +137,7 @@ class Archive:
     def _load(self, path: Path, format_name: str, window: Span, wanted: ChannelId, cache: FileCache) -> list[Trace]:
         channels = self._files[path]
         if len({name.station for name in channels}) == 1:
-            return waveforms.load(path, format_name, window, single_channel=len(channels) == 1)
+            return waveforms.load(path, format_name, window, unbroken=self._pieces[path] == 1)
         if sum(channels.values()) * (window[1] - window[0]) / SECOND_NS > _MOST_SHARED_SAMPLES:
             return waveforms.load(path, format_name, window, station=wanted.station)
         if (path, window) not in cache:

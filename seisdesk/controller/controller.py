@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from seisdesk.controller.catalogue import Cataloguing
 from seisdesk.controller.comparing import Comparing
@@ -41,6 +41,8 @@ class Controller(QObject):
         self.comparing = Comparing(state, self.locating, self.records, self.picking, self.proposing)
         self.inspecting = Inspecting(state, self.records)
         self.geography = Geography(state)
+        self._unhurried = QTimer(self, interval=60)
+        self._unhurried.timeout.connect(self._start_the_rest)
         self._workers = self.findChildren(Worker)
         for worker in self._workers:
             worker.activity_changed.connect(self.activity_changed)
@@ -52,7 +54,16 @@ class Controller(QObject):
             self.files.open(paths)
         else:
             self.files.resume()
-        self.locating.prepare()
+            self.locating.prepare()
+        self._unhurried.start()
+
+    def _start_the_rest(self) -> None:
+        """The locator and the coastline load once the first traces are up, as they would hold those back."""
+        feed = self.records.overview
+        if not self.files.worker.is_busy and (feed.has_loaded or not feed.worker.is_busy):
+            self._unhurried.stop()
+            self.locating.prepare()
+            self.geography.load_coasts()
 
     @property
     def jobs(self) -> list[Job]:
@@ -63,7 +74,7 @@ class Controller(QObject):
     def is_settled(self) -> bool:
         return not (
             self.locating.is_pending
-            or self.inspecting.soon.isActive()
+            or any(timer.isActive() for timer in (self._unhurried, self.inspecting.soon))
             or any(worker.is_busy for worker in self._workers)
         )
 
@@ -75,6 +86,7 @@ class Controller(QObject):
         self.activity_changed.emit()
 
     def close(self) -> None:
+        self._unhurried.stop()
         self.files.close()
         for worker in self._workers:
             worker.cancel()

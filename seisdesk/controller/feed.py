@@ -67,6 +67,10 @@ class Feed(QObject):
         held = self._held.get(station) if station else None
         return held.raw if held else None
 
+    @property
+    def has_loaded(self) -> bool:
+        return bool(self._held)
+
     def clear(self) -> None:
         self.worker.cancel()
         self._held, self._orders = {}, {}

@@ -9,9 +9,9 @@ import shutil
 import time
 import uuid
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from PySide6.QtCore import QLockFile, QObject, Signal
 
@@ -19,11 +19,14 @@ from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.preferences import Preferences
 from seisdesk.controller.state import State
 from seisdesk.io.contents import Contents
-from seisdesk.io.project.importing import Stamps, file_stamps, store_contents
+from seisdesk.io.project import opening
+from seisdesk.io.project.importing import store_contents
 from seisdesk.io.project.schema import SUFFIX, is_project
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.words import counted
+
+__all__ = ["PROJECT_SUFFIX", "Files", "is_project"]
 
 PROJECT_SUFFIX = SUFFIX
 
@@ -115,9 +118,9 @@ class Files(QObject):
             if state.edit("Import", lambda project: store_contents(project, contents)):
                 if not state.current and contents.picks:
                     state.show_event(min(state.summaries, default=0))
-                self._report(contents)
+                self._report(contents.summary, contents.notes)
 
-        self.worker.submit(lambda job: _read(paths, job, {})[0], done, "Reading files")
+        self.worker.submit(lambda job: opening.read_changed(paths, {}, job.progress)[0], done, "Reading files")
 
     def _open_sources(self, paths: list[Path], afresh: bool) -> None:
         setting = "sources/" + hashlib.sha256(repr(sorted(map(str, paths))).encode()).hexdigest()[:20]
@@ -125,34 +128,22 @@ class Files(QObject):
         resumable = not afresh and earlier.is_file() and self._is_free(earlier)
         fresh = self._preferences.home / "unnamed" / _unique_name()
 
-        def work(job: Job) -> tuple[Path, Contents]:
-            contents = Contents()
-            if resumable:
-                with closing(Project(earlier)) as project:
-                    contents, stamps = _read(paths, job, project.bookmark("stamps") or {})
-                    # New records join the project, but changed tables cannot be merged with the analyst's edits.
-                    if not (contents.stations or contents.picks or contents.models):
-                        project.edit(lambda: store_contents(project, contents))
-                        project.set_bookmark("stamps", stamps)
-                        return earlier, contents
-            contents, stamps = _read(paths, job, {})
-            if resumable:
-                contents.notes.append(
-                    "The files have changed, so this is a new project. The earlier one is under File > Open Recent."
-                )
-            _create(fresh, paths, contents, stamps)
-            return fresh, contents
+        def work(job: Job) -> dict[str, Any]:
+            if resumable and opening.is_up_to_date(earlier, paths):
+                return {"project": str(earlier), "summary": "", "notes": []}
+            return dict(
+                job.run_module(opening.__name__, str(fresh), str(earlier) if resumable else "", *map(str, paths))
+            )
 
-        def done(result: tuple[Path, Contents]) -> None:
-            path, contents = result
-            self._open_project(path)
+        def done(outcome: dict[str, Any]) -> None:
+            self._open_project(path := Path(outcome["project"]))
             self._preferences.set(setting, str(path))
             self._state.bookmark("setting", setting)
-            self._report(contents)
+            self._report(outcome["summary"], outcome["notes"])
             if path == earlier:
                 self._state.said.emit("Resumed your work on these files. File > Start Afresh reads them anew.")
 
-        self.worker.submit(work, lambda result: self.guarded(lambda: done(result)), "Reading files")
+        self.worker.submit(work, lambda outcome: self.guarded(partial(done, outcome)), "Reading files")
 
     def start_afresh(self) -> None:
         if self.sources:
@@ -160,11 +151,11 @@ class Files(QObject):
         else:
             self.open_example(afresh=True)
 
-    def _report(self, contents: Contents) -> None:
-        if not contents.is_empty:
-            self._state.said.emit(f"Read {contents.summary}")
-        if contents.notes:
-            self.reported.emit(contents.notes)
+    def _report(self, summary: str, notes: list[str]) -> None:
+        if summary:
+            self._state.said.emit(f"Read {summary}")
+        if notes:
+            self.reported.emit(notes)
 
     def _is_open(self, path: Path) -> bool:
         return bool(self._state.project and self._state.project.path == path.resolve())
@@ -182,11 +173,9 @@ class Files(QObject):
         project = Project(path)
         try:
             self._state.attach(project)
-        except (TypeError, ValueError, KeyError) as error:
+        except InputError:
             project.close()
-            raise (
-                error if isinstance(error, InputError) else InputError(f"the project is damaged ({error})", path)
-            ) from None
+            raise
         self._adopt(lock)
 
     def _adopt(self, lock: QLockFile | None) -> None:
@@ -265,38 +254,3 @@ def _lock(path: Path) -> QLockFile:
     if not lock.tryLock(0) and lock.error() == QLockFile.LockError.LockFailedError:
         raise InputError("the project is open in another window", path)
     return lock
-
-
-def _read(paths: Sequence[Path], job: Job, known: Stamps) -> tuple[Contents, Stamps]:
-    """Read the files whose size or date is not among the `known`."""
-    from seisdesk.io.registry import list_files, read_files
-
-    files = list_files(paths)
-    stamps = file_stamps(files)
-    changed = {
-        path: named for path, named in files.items() if str(path) not in known or known[str(path)] != stamps[str(path)]
-    }
-    contents = read_files(changed, job.progress)
-    if contents.is_empty and not known:
-        raise InputError(" ".join(["no stations, picks, model or waveforms here.", *contents.notes[:3]]), paths[0])
-    return contents, stamps
-
-
-def _create(path: Path, sources: list[Path], contents: Contents, stamps: Stamps) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(
-            f"cannot keep unnamed projects here ({error.strerror}); set SEISDESK_HOME", path.parent
-        ) from error
-    with closing(Project(path, create=True)) as project:
-
-        def fill() -> None:
-            store_contents(project, contents)
-            project.set_bookmark(
-                "title", f"{sources[0].name if sources[0].is_dir() else sources[0].parent.name} (unnamed)"
-            )
-            project.set_bookmark("sources", [str(source) for source in sources])
-            project.set_bookmark("stamps", stamps)
-
-        project.edit(fill)

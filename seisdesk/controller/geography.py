@@ -45,6 +45,7 @@ class Geography(QObject):
         super().__init__(state)
         self._state = state
         self._plane: LocalPlane | None = None
+        self._loads_coasts = False
         self.coast: Sequence[Ring] = ()
         self.worker = Worker(self)
         state.inputs_changed.connect(self._follow_stations)
@@ -89,7 +90,13 @@ class Geography(QObject):
         if plane != self._plane:
             self._plane, self.coast = plane, ()
             self.changed.emit()
-            self.worker.submit(lambda job: _coast(plane, job), self._set_coast)
+            if self._loads_coasts:
+                self.load_coasts()
+
+    def load_coasts(self) -> None:
+        """Now, and from now on whenever the network moves."""
+        self._loads_coasts, plane = True, self._plane
+        self.worker.submit(lambda job: _coast(plane, job), self._set_coast)
 
     def _set_coast(self, coast: list[Ring]) -> None:
         self.coast = coast

@@ -1,7 +1,9 @@
 """Work off the GUI thread, where the newest request wins."""
 
+import json
 import subprocess
 import sys
+import tempfile
 import threading
 import time
 from collections.abc import Callable
@@ -22,8 +24,15 @@ class Job:
     def __init__(self, worker: "Worker", work: Callable[["Job"], Any], done: Callable[[Any], None], title: str) -> None:
         self.work, self.done, self.title = work, done, title
         self.cancelled = False
+        self._process: subprocess.Popen[bytes] | None = None
         self.share: float | None = None
         self._worker, self._reported = worker, 0.0
+
+    def cancel(self) -> None:
+        """From any thread."""
+        self.cancelled = True
+        if self._process:
+            self._process.kill()
 
     def check(self) -> None:
         if self.cancelled:
@@ -44,20 +53,32 @@ class Job:
         """Run `action` on the GUI thread, unless the job is cancelled by then."""
         self._worker.handed_over.emit(lambda: None if self.cancelled else action())
 
-    def run_module(self, module: str, *arguments: str) -> None:
-        """In a process of its own. For work, such as compiling, that would hold the interpreter's lock."""
-        command = [sys.executable, "-P", "-m", module, *arguments]
-        with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as process:
-            while not self.cancelled:
-                try:
-                    errors = process.communicate(timeout=0.1)[1].strip().splitlines()
-                except subprocess.TimeoutExpired:
-                    continue
-                if process.returncode:
-                    raise InputError(f"{self.title} failed: {errors[-1] if errors else process.returncode}")
-                return
-            process.kill()
-        raise Cancelled
+    def run_module(self, module: str, *arguments: str) -> Any:
+        """In a process of its own, for work that would hold the interpreter's lock.
+
+        The module may print lines of JSON: its progress, an error, and last its result.
+        """
+        command, result = [sys.executable, "-P", "-m", module, *arguments], None
+        with (
+            tempfile.TemporaryFile() as errors,
+            subprocess.Popen(command, stdout=subprocess.PIPE, stderr=errors) as process,
+        ):
+            self._process = process
+            if self.cancelled:
+                process.kill()
+            for line in process.stdout or ():
+                result = json.loads(line) if line.startswith(b"{") else result
+                if result and "progress" in result and not self.cancelled:
+                    self.progress(*result["progress"])
+            process.wait()
+            self.check()
+            if process.returncode:
+                errors.seek(0)
+                last = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
+                raise InputError(f"{self.title} failed: {last or process.returncode}")
+        if result and "error" in result:
+            raise InputError(*result["error"])
+        return result
 
 
 class Worker(QObject):
@@ -90,7 +111,7 @@ class Worker(QObject):
     def cancel(self) -> None:
         self._waiting = None
         if self.running:
-            self.running.cancelled = True
+            self.running.cancel()
 
     def stop(self) -> None:
         self.cancel()

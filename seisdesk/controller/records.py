@@ -11,6 +11,7 @@ from seisdesk.controller.jobs import Job
 from seisdesk.controller.locating import Locating
 from seisdesk.controller.state import State
 from seisdesk.controller.treatment import Treatment
+from seisdesk.io import waveforms
 from seisdesk.io.project.journal import Step
 from seisdesk.model.instrument import Instruments
 from seisdesk.model.recipe import Band, Recipe
@@ -34,6 +35,7 @@ class Records(QObject):
         self._sensors: dict[StationKey, str] = {}
         self._rays: dict[StationKey, tuple[float, float]] = {}
         self.overview, self.close_up = (Feed(self, lambda: self.archive, self.treatment) for _ in range(2))
+        self.overview.worker.submit(lambda job: waveforms.warm_up(), lambda _: None)
         state.project_changed.connect(self._open_project)
         state.edited.connect(self._follow_edit)
         locating.settled.connect(self._aim)

@@ -30,13 +30,14 @@ from seisdesk.model.trace import Channel, Recording, Span, Trace
 from seisdesk.model.velocity import VelocityModel
 
 # Few poles, as each delays the onset. The widest band comes first, and wins unless another is much clearer.
-_BANDS = Band(2, 30, 2), Band(2, 10, 2), Band(8, 30, 2), Band(0.7, 4, 2)
+_BANDS = Band(1, 30, 2), Band(2, 10, 2), Band(8, 30, 2), Band(0.7, 4, 2)
 _NARROW_PENALTY = 1.5
 _LEAST_CONTRAST = {"P": 2.5, "S": 1.7}
 _SCRATCH_RATIO = 8.0
 _ROUNDS = 3
+_SHARP_S = 0.03
 _LEAD_S = 2.5  # how long before most stations the first may hear an event
-_TIME_TOLERANCE_S = 15.0
+_TIME_TOLERANCE_S = 15.0  # an earthquake this much farther from the event's time must be ten times larger
 
 
 class _Station:
@@ -75,6 +76,14 @@ class _Station:
                     for start, end in runs(ratio > _SCRATCH_RATIO)
                 ]
         return [(time, ratio) for time, ratio in rises if window[0] <= time <= window[1]]
+
+    def loudness(self, time_ns: int) -> float:
+        """The vertical's greatest swing in the next second, as a share of its greatest of all."""
+        if not (stretch := self._rows("P", _BANDS[0], time_ns)):
+            return 0.0
+        return float(
+            np.abs(stretch[0].between(time_ns, time_ns + SECOND_NS).samples).max(initial=0) / np.abs(stretch[1]).max()
+        )
 
     def first_onset(self, rises: list[tuple[int, float]], start_ns: int) -> Pick | None:
         """At the earliest rise from then on that is not dwarfed by a later one."""
@@ -117,11 +126,14 @@ class _Attempt:
     proposals: list[Pick]  # those that fit
     own_blunders: int = 0
 
-    def merit(self, reference_ns: int) -> tuple[bool, int, float]:
-        """Agreeing with the analyst comes first; then many sharp onsets, near the event's time."""
-        off_s = abs(min((pick.time_ns for pick in self.proposals), default=reference_ns) - reference_ns) / SECOND_NS
-        sharpness = sum(math.log(0.5 / (pick.uncertainty_s or 0.5)) for pick in self.proposals)
-        return self.origin is not None, -self.own_blunders, sharpness * math.exp(-off_s / _TIME_TOLERANCE_S)
+    def merit(self, stations: Mapping[str, _Station], reference_ns: int) -> tuple[bool, int, float]:
+        """Agreeing with the analyst comes first; then many and large P waves, near the event's time."""
+        onsets = [pick for pick in self.proposals if pick.phase == "P"]
+        if not onsets:
+            return self.origin is not None, -self.own_blunders, -math.inf
+        size = np.median([stations[pick.station].loudness(pick.time_ns) for pick in onsets]) * len(self.proposals)
+        off_s = abs(min(pick.time_ns for pick in onsets) - reference_ns) / SECOND_NS
+        return self.origin is not None, -self.own_blunders, math.log10(size + 1e-30) - off_s / _TIME_TOLERANCE_S
 
 
 @dataclass(frozen=True)
@@ -138,18 +150,23 @@ class Picker:
         starts = [self._locate([])]
         if not (starts[0].origin and starts[0].origin.status == "located"):
             rises = {station: station.rises(window) for station in stations if not self._own(station, "P")}
-            for start_ns in self._beginnings(list(filter(None, rises.values())), window):
+            for start_ns in self._beginnings(rises, window):
                 starts.append(
                     self._locate([p for station, own in rises.items() if (p := station.first_onset(own, start_ns))])
                 )
         attempts = (self._complete(start, stations) for start in starts)
-        best = max(attempts, key=lambda attempt: attempt.merit(self.event.reference_ns))
+        best = max(
+            attempts, key=lambda attempt: attempt.merit({s.key.code: s for s in stations}, self.event.reference_ns)
+        )
         return sorted(best.proposals, key=lambda pick: pick.time_ns)
 
-    def _beginnings(self, rises: list[list[tuple[int, float]]], window: Span) -> list[int]:
-        """The window may hold several earthquakes: the first, the strongest, and the one at the event's time."""
-        strongest = sorted(max(own, key=lambda rise: rise[1])[0] for own in rises)
-        times = [*strongest[len(strongest) // 5 :][:1], self.event.reference_ns]
+    def _beginnings(self, rises: Mapping[_Station, list[tuple[int, float]]], window: Span) -> list[int]:
+        """The window may hold several earthquakes: the first, the loudest, and the one at the event's time."""
+        loudest = []
+        for station, own in rises.items():
+            sizes = {time: station.loudness(time) for time, _ in own}
+            loudest += sorted(time for time, size in sizes.items() if size >= 0.3 * max(sizes.values()))[:1]
+        times = [*sorted(loudest)[len(loudest) // 5 :][:1], self.event.reference_ns]
         return sorted({window[0], *(max(time - to_ns(_LEAD_S), window[0]) for time in times)})
 
     def _own(self, station: _Station, wave: str) -> Pick | None:
@@ -186,6 +203,9 @@ class Picker:
                 if not self._own(station, pick.phase)
             ]
             attempt = self._locate([*found, *unplaced])
+            # A sharp onset near its predicted time is real, however little the model likes it.
+            sharp = [p for p in found if p not in attempt.proposals and (p.uncertainty_s or 1) <= _SHARP_S]
+            attempt = replace(attempt, proposals=attempt.proposals + sharp)
         return attempt
 
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QApplication
 
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.exports import replacing
+from seisdesk.controller.files import is_project
 
 
 def make_application() -> QApplication:
@@ -27,6 +28,10 @@ def run_window(paths: Sequence[Path], screenshot: Path | None) -> None:
     application = make_application()
     gc.disable()  # starting makes many objects and no garbage
     controller = Controller()
+    # Loose files are read in another process while the window is built. A project opens at once, so it must wait.
+    starts_early = bool(paths) and not any(map(is_project, paths))
+    if starts_early:
+        controller.start(paths)
     from seisdesk.gui.window import MainWindow
 
     window = MainWindow(controller)
@@ -54,7 +59,8 @@ def run_window(paths: Sequence[Path], screenshot: Path | None) -> None:
         watch = QTimer(window, interval=50)
         watch.timeout.connect(shoot_once_settled)
         watch.start()
-    controller.start(paths)
+    if not starts_early:
+        controller.start(paths)
     gc.freeze()
     gc.enable()
     application.exec()

@@ -8,6 +8,8 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
 
+from seisdesk.model.pick import AMPLITUDE, CODA_END
+
 THEMES = ("system", "light", "dark")
 
 
@@ -102,6 +104,8 @@ def apply_theme(choice: str) -> None:
 def phase_colour(phase: str) -> str:
     if phase in ("P", "S"):
         return _current.p if phase == "P" else _current.s
+    if phase in (CODA_END, AMPLITUDE):
+        return _current.faint
     number = LATER_PHASES.index(phase) if phase in LATER_PHASES else zlib.crc32(phase.encode())
     return _current.later[number % len(_current.later)]
 

@@ -12,6 +12,7 @@ from seisdesk.io.tables.writing import iso_time
 from seisdesk.model.arrays import Ints
 from seisdesk.model.pick import METHODS, NUMBER_FIELDS, ONSETS
 from seisdesk.model.pick_table import PickTable, Reading
+from seisdesk.model.words import counted
 
 LAYOUT = Layout(
     "pick",
@@ -80,6 +81,15 @@ def read(path: Path) -> Contents:
     order = slice(None) if (np.diff(number) >= 0).all() else np.argsort(number, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(number)))
     numbers = {name: values[order] for name, values in numbers.items()}
+    repeated = (
+        ~pl.DataFrame({"event": number, "reading": reading, "time": time_ns})
+        .select(pl.struct(pl.all()).is_first_distinct())
+        .to_series()
+        .to_numpy()
+    )
+    if count := int((repeated & ~excluded).sum()):
+        contents.notes.append(f"{path}: {counted(count, 'repeated pick')} excluded, so as not to count twice")
+        excluded = excluded | repeated
     names = event[firsts].to_list()
     contents.picks.append(PickTable(names, starts, readings, reading[order], time_ns[order], excluded[order], numbers))
     return contents

@@ -3,7 +3,7 @@
 import codecs
 import os
 import shutil
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from itertools import pairwise
 from pathlib import Path
@@ -98,3 +98,19 @@ def replacing(path: Path) -> Iterator[Path]:
         raise
     except OSError as error:
         raise InputError(f"cannot be written ({error.strerror or error})", path) from error
+
+
+def _files_under(folder: Path) -> Iterator[Path]:
+    for parent, folders, names in os.walk(folder):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        yield from (
+            path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file()
+        )
+
+
+def list_files(paths: Iterable[Path]) -> dict[Path, bool]:
+    """The files that the paths stand for, and whether each was named rather than found in a folder."""
+    files: dict[Path, bool] = {}
+    for path in paths:
+        files |= {file: files.get(file, False) for file in _files_under(path)} if path.is_dir() else {path: True}
+    return files

@@ -28,10 +28,11 @@ _MARKS = {
 _UNITS = re.compile(r"(?P<prefix>[NCM]?)M(?P<first>/S(EC)?(?P<second>\*\*2|\^?2|/S(EC)?)?)?|M/\(S(EC)?\*\*2\)")
 _METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "N": 1e-9}
 _POINTS = 800
+_HEAD_BYTES = 4096
 
 
 def _format_of(head: bytes) -> str | None:
-    return next((name for name, mark in _MARKS.items() if mark.search(head)), None)
+    return next((name for name, mark in _MARKS.items() if mark.search(head, 0, _HEAD_BYTES)), None)
 
 
 def recognises(head: bytes) -> bool:

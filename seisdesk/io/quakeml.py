@@ -8,11 +8,13 @@ from typing import Any, BinaryIO
 
 from seisdesk.io.files import replacing
 from seisdesk.model.catalogue import Catalogue, Solution
+from seisdesk.model.errors import InputError
 from seisdesk.model.origin import Origin, Use
 from seisdesk.model.pick import AMPLITUDE, Pick
 
 _KM_PER_DEGREE = 111.195
 _CONFIDENCE = 90.0
+_LONGEST_CODE = 8
 _EVENT_TYPES = {"earthquake": "earthquake", "blast": "explosion", "other": "other event"}
 _STATUSES = {"unreviewed": "preliminary", "reviewed": "reviewed", "rejected": "rejected"}
 
@@ -20,12 +22,20 @@ _STATUSES = {"unreviewed": "preliminary", "reviewed": "reviewed", "rejected": "r
 def write(catalogue: Catalogue, target: Path | BinaryIO) -> None:
     from obspy.core import event as qml
 
+    for reading in catalogue.picks.readings:
+        if code := next((code for code in reading[:4] if len(code) > _LONGEST_CODE), None):
+            raise InputError(f"QuakeML allows {_LONGEST_CODE} characters in a code, and {code!r} has more; export CSV")
     document = qml.Catalog([_event(solution) for solution in catalogue.solutions()], resource_id="smi:local/seisdesk")
     if isinstance(target, Path):
         with replacing(target) as draft, draft.open("wb") as file:
             document.write(file, format="QUAKEML")
     else:
         document.write(target, format="QUAKEML")
+
+
+def _printable(text: str) -> str:
+    """XML cannot hold control characters."""
+    return re.sub(r"[\x00-\x08\x0b\x0c\x0e-\x1f]", "\N{REPLACEMENT CHARACTER}", text)
 
 
 def _identifier(event_id: str) -> str:
@@ -38,10 +48,10 @@ def _event(solution: Solution) -> Any:
 
     name = _identifier(solution.event.id)
     event = qml.Event(resource_id=name, event_type=_EVENT_TYPES[solution.event.kind])
-    event.event_descriptions.append(qml.EventDescription(solution.event.id, "earthquake name"))
+    event.event_descriptions.append(qml.EventDescription(_printable(solution.event.id), "earthquake name"))
     event.comments.append(qml.Comment(text=solution.status, resource_id=f"{name}/status"))
     if solution.event.comment:
-        event.comments.append(qml.Comment(text=solution.event.comment, resource_id=f"{name}/comment"))
+        event.comments.append(qml.Comment(text=_printable(solution.event.comment), resource_id=f"{name}/comment"))
     event.picks = [_pick(pick, f"{name}/pick/{number}") for number, pick in enumerate(solution.event.picks, 1)]
     if solution.origin:
         origin = _origin(solution.origin, f"{name}/origin")
@@ -121,7 +131,7 @@ def _pick(pick: Pick, name: str) -> Any:
         onset=pick.onset or None,
         evaluation_mode="automatic" if pick.method else "manual",
         waveform_id=qml.WaveformStreamID(pick.network, pick.station, pick.location or None, pick.channel or None),
-        phase_hint=pick.phase,
+        phase_hint=_printable(pick.phase),
         polarity={"up": "positive", "down": "negative"}.get(pick.polarity),
         evaluation_status="rejected" if pick.excluded else None,
     )

@@ -1,7 +1,6 @@
 """Recognises files by their content."""
 
-import os
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
@@ -56,22 +55,6 @@ def read_file(path: Path) -> Contents | None:
         if reader.recognises(head):
             return reader.read(path)
     return waveforms.index(path) if head else None
-
-
-def files_under(folder: Path) -> Iterator[Path]:
-    for parent, folders, names in os.walk(folder):
-        folders[:] = sorted(name for name in folders if not name.startswith("."))
-        yield from (
-            path for name in sorted(names) if not name.startswith(".") and (path := Path(parent, name)).is_file()
-        )
-
-
-def list_files(paths: Iterable[Path]) -> dict[Path, bool]:
-    """The files that the paths stand for, and whether each was named rather than found in a folder."""
-    files: dict[Path, bool] = {}
-    for path in paths:
-        files |= {file: files.get(file, False) for file in files_under(path)} if path.is_dir() else {path: True}
-    return files
 
 
 def read_files(files: Mapping[Path, bool], progress: Callable[[int, int], None] = lambda done, total: None) -> Contents:

@@ -1,9 +1,11 @@
 """Waveform files, through ObsPy's readers. They are only ever read."""
 
-import glob
 import threading
 import warnings
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
+from functools import cache
 from pathlib import Path
 from typing import Any
 
@@ -16,21 +18,46 @@ from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 
 # Even testing a file for this format unpickles it, which can run any code.
 _UNSAFE_FORMATS = ("PICKLE",)
+_PACKED_SUFFIXES = ".gz", ".bz2", ".zip", ".tar", ".tgz"
+_BISECT_FROM_BYTES = 2 << 20
 # ObsPy's miniSEED library keeps its error handlers in globals.
 OBSPY_LOCK = threading.RLock()
 
 
-def _format_of(path: str) -> str | None:
+@cache
+def _formats() -> list[str]:
     from obspy.core.util.base import ENTRY_POINTS
+
+    return [name for name in ENTRY_POINTS["waveform"] if name not in _UNSAFE_FORMATS]
+
+
+@cache
+def _plugin(format_name: str, function: str) -> Callable[..., Any]:
+    """obspy.read looks these up anew for every file, which takes longer than reading a short one."""
     from obspy.core.util.misc import buffered_load_entry_point
 
-    for name, entry in ENTRY_POINTS["waveform"].items():
-        if name not in _UNSAFE_FORMATS:
-            try:
-                if buffered_load_entry_point(entry.dist.name, f"obspy.plugin.waveform.{name}", "isFormat")(path):
-                    return str(name)
-            except Exception:  # a test that trips over a file has not recognised it
-                continue
+    if format_name not in _formats():
+        raise ValueError(f"the format {format_name} is not read")
+    return buffered_load_entry_point(_distribution(format_name), f"obspy.plugin.waveform.{format_name}", function)
+
+
+def _distribution(format_name: str) -> str:
+    from obspy.core.util.base import ENTRY_POINTS
+
+    return str(ENTRY_POINTS["waveform"][format_name].dist.name)
+
+
+def warm_up() -> None:
+    """Import ObsPy's commonest reader ahead of need."""
+    with OBSPY_LOCK:
+        _plugin("MSEED", "readFormat")
+
+
+def _format_of(path: str) -> str | None:
+    for name in _formats():
+        with suppress(Exception):  # a test that trips over a file has not recognised it
+            if _plugin(name, "isFormat")(path):
+                return name
     return None
 
 
@@ -47,10 +74,11 @@ def guarded(path: Path, notes: list[str], action: Callable[[], Any]) -> Any:
             notes.extend(f"{path}: {' '.join(message.split())}" for message in damage[:1])
 
 
-def _read(path: str, format_name: str, **options: Any) -> Any:
-    import obspy
+def _each_file(path: Path, read: Callable[[str], Any]) -> Any:
+    """ObsPy unpacks an archive or a compressed file, and joins what its members hold."""
+    from obspy.core.util.decorator import uncompress_file
 
-    return obspy.read(glob.escape(path), format=format_name, **options)
+    return uncompress_file(read)(str(path)) if path.suffix.lower() in _PACKED_SUFFIXES else read(str(path))
 
 
 def _channel(stats: Any) -> ChannelId:
@@ -63,15 +91,16 @@ def _channel(stats: Any) -> ChannelId:
 def index(path: Path) -> Contents | None:
     """What a file holds, without its samples. None if it is no waveform file."""
     from obspy import Stream
-    from obspy.core.util.decorator import uncompress_file
 
-    @uncompress_file
     def headers(name: str) -> Any:
         format_name = _format_of(name)
-        return _read(name, format_name, headonly=True, check_compression=False) if format_name else Stream()
+        stream = _plugin(format_name, "readFormat")(name, headonly=True) if format_name else Stream()
+        for trace in stream:
+            trace.stats._format = format_name
+        return stream
 
     contents = Contents()
-    for trace in guarded(path, contents.notes, lambda: headers(str(path))):
+    for trace in guarded(path, contents.notes, lambda: _each_file(path, headers)):
         stats = trace.stats
         if stats.npts > 1 and stats.sampling_rate > 0:
             span = WaveformSpan(
@@ -85,22 +114,28 @@ def index(path: Path) -> Contents | None:
     return contents if contents.waveforms else None
 
 
-def load(path: Path, format_name: str, window: Span, *, station: str = "", single_channel: bool = False) -> list[Trace]:
+def load(path: Path, format_name: str, window: Span, *, station: str = "", unbroken: bool = False) -> list[Trace]:
     """Every channel of a file within a window. The two hints let the miniSEED reader skip the rest."""
-    from obspy import UTCDateTime
+    from obspy import Stream, UTCDateTime
 
-    if format_name in _UNSAFE_FORMATS:
-        raise InputError(f"the format {format_name} is not read, because its files can run code", path)
     if not path.is_file():
         raise InputError("the waveform file is missing", path)
     options: dict[str, Any] = {"starttime": UTCDateTime(ns=window[0]), "endtime": UTCDateTime(ns=window[1])}
     if format_name == "MSEED" and station.isalnum():
         options["sourcename"] = f"*.{station}.*"
-    return [
-        Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data.astype(np.float32))
-        for trace in guarded(path, [], lambda: _read(str(path), format_name, **options))
-        if len(trace.data) > 1 and trace.data.dtype.kind in "iuf"
-    ]
+    if format_name == "MSEED" and unbroken and path.stat().st_size > _BISECT_FROM_BYTES:
+        options["use_bisection"] = True
+
+    def samples(name: str) -> Any:
+        own_format = _format_of(name) if name != str(path) else format_name
+        return _plugin(own_format, "readFormat")(name, **options) if own_format else Stream()
+
+    traces = (
+        Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data).between(*window)
+        for trace in guarded(path, [], lambda: _each_file(path, samples))
+        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0
+    )
+    return [replace(trace, samples=trace.samples.astype(np.float32)) for trace in traces if len(trace.samples) > 1]
 
 
 def write_miniseed(traces: list[Trace], path: Path) -> None:

@@ -1,5 +1,6 @@
 """Choices that steer a location."""
 
+import math
 from dataclasses import dataclass, field
 
 from seisdesk.model.errors import InputError
@@ -41,7 +42,7 @@ class LocationSettings:
             )
         if not 0 <= self.model_error <= 0.5:
             raise InputError(f"the model error is a share of travel time from 0 to 0.5, not {self.model_error:g}")
-        if not (self.p_uncertainty_s > 0 and self.s_uncertainty_s > 0):
+        if not (0 < self.p_uncertainty_s < math.inf and 0 < self.s_uncertainty_s < math.inf):
             raise InputError("the default pick uncertainties must be above 0 s")
 
     def default_uncertainty_s(self, phase: str) -> float:

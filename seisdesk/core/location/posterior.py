@@ -16,7 +16,7 @@ from seisdesk.core.location.weighting import blunder_odds, can_reject, set_weigh
 from seisdesk.core.traveltime.table import Sheets
 from seisdesk.model.arrays import Floats
 
-_SPACING = 0.55  # in standard errors
+_SPACING = 0.62  # in standard errors
 _COARSEST = 1.1  # the spacing, in local standard errors, past which cells start to miss a ridge
 _PROBES = 16
 _LOG_CUTOFF = 8.0

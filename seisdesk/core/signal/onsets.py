@@ -8,6 +8,8 @@ from seisdesk.model.arrays import Floats
 from seisdesk.model.trace import Span, Trace
 
 _EDGE = 4  # samples too few to give a variance
+_LONGEST_PRECURSOR_S, _PRECURSOR_CONTRAST = 0.3, 2.0
+_LONGEST_RISE_S = 0.05
 
 
 class Onset(NamedTuple):
@@ -40,6 +42,27 @@ def aic_split(rows: Floats) -> int | None:
     return int(k[aic.argmin()]) if np.isfinite(aic.min()) else None
 
 
+def _first_break(rows: Floats, split: int, rate_hz: float) -> int:
+    """AIC finds the greatest change, and finds it once the motion has outgrown the noise.
+
+    An analyst reads a weaker pulse that leads into it, and reads it from where its first swing begins.
+    """
+    earlier = aic_split(rows[:, : split + _EDGE + 1])
+    if earlier is not None and _EDGE // 2 < split - earlier <= _LONGEST_PRECURSOR_S * rate_hz:
+        level = rows[:, :earlier].mean(axis=1, keepdims=True)
+        if (
+            np.mean((rows[:, earlier:split] - level) ** 2)
+            > _PRECURSOR_CONTRAST**2 * rows[:, :earlier].var(axis=1).mean()
+        ):
+            split = earlier
+    swing = rows[np.abs(rows[:, split + 1] - rows[:, :split].mean(axis=1)).argmax()]
+    swing = (swing - swing[:split].mean()) * np.sign(swing[split + 1] - swing[:split].mean())
+    earliest = max(split - int(_LONGEST_RISE_S * rate_hz), _EDGE)
+    while split > earliest and 0 < swing[split - 1] < swing[split]:
+        split -= 1
+    return split
+
+
 def find_onset(trace: Trace, rows: Floats, window: Span, look_s: float = 0.4) -> Onset | None:
     """In a window of the rows, which share the trace's timing. The window is cut at its largest swing.
 
@@ -53,6 +76,7 @@ def find_onset(trace: Trace, rows: Floats, window: Span, look_s: float = 0.4) ->
     end = max(int(energy.argmax()) + 2 * _EDGE + int(0.05 * trace.rate_hz), 4 * _EDGE)
     if (split := aic_split(part[:, :end])) is None:
         return None
+    split = _first_break(part, split, trace.rate_hz)
     onset, look = first + split, max(int(look_s * trace.rate_hz), 2 * _EDGE)
     before, after = rows[:, max(onset - 2 * look, 0) : onset], rows[:, onset : onset + look]
     level = before.mean(axis=1, keepdims=True, dtype=np.float64)

@@ -6,20 +6,20 @@ flat medium for travel times. Within a slice v' is taken to be linear in z'.
 
 import math
 from collections.abc import Iterable
-from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdesk.core.jit import kernel, subkernel
 from seisdesk.model.arrays import Floats, Ints
-from seisdesk.model.settings import HIGHEST_SOURCE_KM
+from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
 from seisdesk.model.velocity import MODEL_BOTTOM_KM, VelocityModel
 
 EARTH_RADIUS_KM = 6371.0
 # A huge sphere stands in for a flat earth: no slice is then exactly uniform, so no ray runs to infinity.
 FLAT_RADIUS_KM = 1e9
 TOP, BOTTOM = 0, 1
+_WIDEST_ROW_KM = 3.0
 
 
 class Stack(NamedTuple):
@@ -39,19 +39,20 @@ def earth_radius_km(model: VelocityModel) -> float:
     return FLAT_RADIUS_KM if model.flat_earth else EARTH_RADIUS_KM
 
 
-@cache
-def _regular_depths() -> Floats:
+def _regular_depths(structured_to_km: float) -> list[float]:
+    """Closer wherever layers lie below, since branches cross there and the locator's table must follow the crease."""
     depths = [HIGHEST_SOURCE_KM]
-    while depths[-1] < MODEL_BOTTOM_KM:
-        depths.append(min(depths[-1] + max(0.25, depths[-1] / 40), MODEL_BOTTOM_KM))
-    return np.array(depths)
+    while (depth := depths[-1]) < MODEL_BOTTOM_KM:
+        widest = _WIDEST_ROW_KM if depth < min(structured_to_km, DEEPEST_SOURCE_KM) else math.inf
+        depths.append(min(depth + min(max(0.25, depth / 40), widest), MODEL_BOTTOM_KM))
+    return depths
 
 
 def _node_depths(model: VelocityModel, extra_km: Iterable[float]) -> Floats:
     named = (model.moho_depth_km, model.reflector_depth_km, model.gradient_end_km)
     fixed = [layer.depth_km for layer in model.layers] + [depth for depth in named if depth is not None]
     # Rounding to the millimetre keeps slices thick enough for their velocity change to be resolved.
-    return np.unique(np.round([*_regular_depths(), *fixed, *extra_km], 6))
+    return np.unique(np.round([*_regular_depths(model.layers[-1].depth_km), *fixed, *extra_km], 6))
 
 
 def _velocities(model: VelocityModel, depths_km: Floats) -> Floats:

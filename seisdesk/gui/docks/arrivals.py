@@ -42,7 +42,7 @@ class ArrivalTable(QWidget):
             Column("Phase", lambda r: r.pick.phase, "SxS", colour=lambda r: phase_colour(r.pick.phase)),
             Column("O−C s", lambda r: r.arrival.residual_s, "+00.00", "+z.2f", "Observed minus computed time", _colour),
             Column("Dist km", lambda r: r.arrival.distance_km, "000.0", ".1f", "Epicentral distance"),
-            Column("Az °", lambda r: r.arrival.azimuth_deg, "000", ".0f", "Azimuth from the epicentre"),
+            Column("Az °", lambda r: r.arrival.azimuth_deg, "0000", ".0f", "Azimuth from the epicentre"),
             Column(
                 "Use",
                 lambda r: r.arrival.use.label,

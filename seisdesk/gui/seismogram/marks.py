@@ -4,13 +4,15 @@ import math
 from collections import defaultdict
 from collections.abc import Iterator
 
+import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
+from seisdesk.gui.drawing import polygon
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
 from seisdesk.model.origin import Arrival, Use
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import AMPLITUDE, Pick
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
 
@@ -86,8 +88,6 @@ def _caption(pick: Pick, arrival: Arrival | None, is_roomy: bool) -> str:
         text += f" {arrival.use.label}"
     if is_roomy and arrival and arrival.residual_s is not None:
         text += f"  {arrival.residual_s:+z.2f} s"
-    if is_roomy and pick.amplitude_nm:
-        text += f"  {pick.amplitude_nm:.4g} nm"
     return text
 
 
@@ -99,6 +99,9 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
     for row, pick in sorted(picks_in_rows(canvas), key=lambda item: item[1].time_ns):
         x, (top, height) = int(canvas.x_of(row, pick.time_ns)), mark_extent(canvas, row)
         colour, is_selected = colours().faint if pick.excluded else phase_colour(pick.phase), pick.key == state.pick_key
+        if pick.phase == AMPLITUDE:
+            _paint_amplitude(painter, row, pick, x, is_selected)
+            continue
         left, right = band_edges(canvas, row, pick)
         painter.fillRect(QRectF(left, top, right - left, height), brush(tint(colour, 70 if is_selected else 36)))
         width = 3 if is_selected else 1 if pick.excluded or pick.is_for_magnitude else 2
@@ -109,6 +112,17 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
         ) is not None:
             text = _caption(pick, arrivals.get(pick.key), height > 6 * line)
             taken_to[row.station, level] = paint_label(painter, x + 3, top + level * line, text, colour, pick.excluded)
+
+
+def _paint_amplitude(painter: QPainter, row: Row, pick: Pick, x: int, is_selected: bool) -> None:
+    """A pointer under the component that it was read on."""
+    lane = next((lane for lane in row.lanes if lane.channel.id.channel == pick.channel), None)
+    y, line = lane.centre + lane.half_height if lane else row.bottom, painter.fontMetrics().height()
+    painter.setPen(pen(colours().faint))
+    painter.setBrush(brush(colours().accent if is_selected else colours().paper if pick.excluded else colours().faint))
+    painter.drawPolygon(polygon(np.array([(x, y - 8), (x + 4, y - 1), (x - 4, y - 1)])))
+    if row.bottom - row.top > 6 * line and pick.amplitude_nm:
+        paint_label(painter, x + 6, y - line, f"{pick.amplitude_nm:.4g} nm", colours().faint, pick.excluded)
 
 
 def mark_extent(canvas: Canvas, row: Row) -> tuple[float, float]:

@@ -68,7 +68,9 @@ class Mouse(QObject):
                 x = canvas.x_of(row, pick.time_ns)
                 edges = zip(band_edges(canvas, row, pick), (-1, 1), strict=True)
                 places = [(x, 0), *((edge, side) for edge, side in edges if abs(edge - x) > 1.5 * _REACH_PX)]
-                handles += [(abs(place - position.x()), side, pick) for place, side in places]
+                # An amplitude often lies within a pixel of S, which is the one to drag.
+                handicap = 0.9 * _REACH_PX * (pick.phase == AMPLITUDE)
+                handles += [(max(abs(place - position.x()), handicap), side, pick) for place, side in places]
         distance, side, pick = min(handles, key=lambda handle: handle[0], default=(1e9, 0, None))  # type: ignore[assignment]
         return (pick, side) if distance <= _REACH_PX else None
 

@@ -8,13 +8,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from PySide6.QtGui import QColor, QImage
+from PySide6.QtGui import QBitmap, QImage
 
-from seisdesk.model.arrays import Floats
+from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.trace import Channel
 
-_SPARE_COLUMNS = 160
+_SPARE_COLUMNS = 256
+_LEVEL_COLUMNS = 300
+_BLOCK_PIXELS = 1 << 18
 
 
 @dataclass(frozen=True)
@@ -86,39 +88,47 @@ class Envelopes:
 
 def levels_and_peaks(extremes: Floats) -> tuple[Floats, Floats]:
     """Each lane's mean level in view, and its largest swing from that. NaN for a lane with nothing in view."""
-    middles = extremes[0] + extremes[1]
+    low, high = extremes[:, :, :: max(extremes.shape[2] // _LEVEL_COLUMNS, 1)]
+    middles = low + high
     present = middles == middles
+    least, greatest = np.fmin.reduce(extremes[0], axis=1), np.fmax.reduce(extremes[1], axis=1)
     with np.errstate(invalid="ignore"):
-        levels = middles.sum(axis=1, where=present) / (2 * present.sum(axis=1, dtype=np.float32))
-    return levels, np.fmax(np.fmax.reduce(extremes[1], axis=1) - levels, levels - np.fmin.reduce(extremes[0], axis=1))
+        levels = np.where(present, middles, 0).sum(axis=1) / (2 * present.sum(axis=1, dtype=np.float32))
+    levels = np.where(np.isnan(levels), (least + greatest) / 2, levels)
+    return levels, np.fmax(greatest - levels, levels - least)
 
 
-def rasterise(
-    extremes: Floats, levels: Floats, scales: Floats, centres: Floats, reach: int, height: int, ink: str
-) -> QImage:
-    """All in device pixels. A trace is cut off `reach` pixels from its centre."""
-    width = extremes.shape[2]
-    rows = (levels[:, None] - extremes) * scales[:, None].astype(np.float32)
+def _inked(extremes: Floats, levels: Floats, scales: Floats, reach: int) -> Bools:
+    """[lane, row, column], with each lane's centre in row `reach`."""
+    rows = levels[:, None] - extremes
+    rows *= scales[:, None].astype(np.float32)
     rows += reach + 0.5
     np.clip(rows, 0, 2 * reach, out=rows)
-    with np.errstate(invalid="ignore"):
-        bottom, top = rows.astype(np.int16)
     absent = np.isnan(rows[0])
+    np.copyto(rows, 0, where=absent)
+    bottom, top = rows.astype(np.int16)
     # Reach for the column before, so that a steep flank is a line and not dots. Absent columns pull on none.
-    np.putmask(top, absent, -1)
-    np.putmask(bottom, absent, 2 * reach + 1)
+    np.copyto(bottom, 2 * reach, where=absent)
     before_top, before_bottom = top[:, :-1] - 1, bottom[:, :-1] + 1
     np.minimum(top[:, 1:], before_bottom, out=top[:, 1:])
     np.maximum(bottom[:, 1:], before_top, out=bottom[:, 1:])
-    np.putmask(bottom, absent, -2)
-
+    np.copyto(bottom, -1, where=absent)
     offsets = np.arange(2 * reach + 1, dtype=np.int16)[:, None]
-    inked = (offsets >= top[:, None]) & (offsets <= bottom[:, None])
-    margin = 2 * reach + 1
-    canvas = np.zeros((height + 2 * margin, width), bool)
-    for lane, first in enumerate((np.clip(centres, -reach - 1, height + reach).astype(int) - reach + margin).tolist()):
-        canvas[first : first + margin] |= inked[lane]
-    pixels = canvas[margin : margin + height]
-    image = QImage(pixels.view(np.uint8).data, width, height, width, QImage.Format.Format_Indexed8)
-    image.setColorTable([0, QColor(ink).rgba()])
-    return image.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+    return (offsets >= top[:, None]) & (offsets <= bottom[:, None])
+
+
+def rasterise(extremes: Floats, levels: Floats, scales: Floats, centres: Floats, reach: int, height: int) -> QBitmap:
+    """All in device pixels. A trace is cut off `reach` pixels from its centre."""
+    width, size = extremes.shape[2], 2 * reach + 1
+    bits = np.zeros((height + 2 * size, (width + 31) // 32 * 4), np.uint8)
+    firsts = (np.clip(centres, -reach - 1, height + reach).astype(int) - reach + size).tolist()
+    # A few lanes at a time stay in the cache, where one large pass would spend its time on fresh memory.
+    count = max(_BLOCK_PIXELS // (width * max(size, 8)), 1)
+    for start in range(0, len(firsts), count):
+        block = slice(start, start + count)
+        packed = np.packbits(_inked(extremes[:, block], levels[block], scales[block], reach), axis=2, bitorder="little")
+        for first, lane in zip(firsts[block], packed, strict=True):
+            bits[first : first + size, : lane.shape[1]] |= lane
+    image = QImage(bits[size:].data, width, height, bits.shape[1], QImage.Format.Format_MonoLSB)
+    image.setColorTable([0xFFFFFFFF, 0xFF000000])
+    return QBitmap.fromImage(image.copy())

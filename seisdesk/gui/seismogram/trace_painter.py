@@ -60,17 +60,11 @@ class TracePainter:
                 self._paint_lines(painter, area, window, lane, index, reach, extremes[:, index])
         else:
             centres = (np.array([lane.centre for lane in lanes]) - area.top()) * ratio
-            image = rasterise(
-                extremes,
-                self.levels,
-                self.scales * ratio,
-                centres,
-                max(int(reach * ratio), 1),
-                round(area.height() * ratio),
-                colours().ink,
-            )
-            image.setDevicePixelRatio(ratio)
-            painter.drawImage(area.topLeft(), image)
+            height = round(area.height() * ratio)
+            bitmap = rasterise(extremes, self.levels, self.scales * ratio, centres, max(int(reach * ratio), 1), height)
+            bitmap.setDevicePixelRatio(ratio)
+            painter.setPen(pen(colours().ink))
+            painter.drawPixmap(area.topLeft(), bitmap)
         painter.restore()
 
     def _paint_lines(

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing, contextmanager
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 from seisdesk.io.files import replacing
 from seisdesk.io.project import records, schema
@@ -26,6 +26,8 @@ from seisdesk.model.station import Station
 from seisdesk.model.trace import ChannelId, WaveformSpan
 from seisdesk.model.velocity import VelocityModel
 
+Arguments = ParamSpec("Arguments")
+Result = TypeVar("Result")
 _ORIGIN = ", ".join(f"origins.{name}" for name in (*ORIGIN_COLUMNS, "details"))
 _WITH_ORIGIN = "LEFT JOIN solutions ON solutions.event_key = events.key LEFT JOIN origins ON origins.key = origin_key"
 _AMONG = "IN (SELECT value FROM json_each(?))"
@@ -40,6 +42,22 @@ def _insert(table: str, columns: Sequence[str]) -> str:
 
 def _equal(columns: Sequence[str]) -> str:
     return f"({', '.join(columns)}) = ({', '.join('?' * len(columns))})"
+
+
+def _decoding(
+    method: Callable[Concatenate["Project", Arguments], Result],
+) -> Callable[Concatenate["Project", Arguments], Result]:
+    """For methods that make records of rows, which another program may have spoilt."""
+
+    def decode(project: "Project", /, *arguments: Arguments.args, **named: Arguments.kwargs) -> Result:
+        try:
+            return method(project, *arguments, **named)
+        except (TypeError, ValueError, KeyError, AttributeError) as error:
+            if isinstance(error, InputError) and error.path:
+                raise
+            raise InputError(f"the project is damaged ({error})", project.path) from error
+
+    return decode
 
 
 class Project:
@@ -74,10 +92,11 @@ class Project:
                 raise schema.explain(error, self.path) from error
             raise
 
-    def edit(self, change: Callable[[], object]) -> Step:
+    def edit(self, change: Callable[[], object], undoable: bool = True) -> Step:
         """Run `change`, which calls the methods that write, as one step that can be reverted."""
         with self._transaction():
-            self._journal.begin()
+            if undoable:
+                self._journal.begin()
             change()
             step = self._journal.end()
             if "stations" in step.tables or step.settings & LOCATION_INPUTS:
@@ -115,6 +134,7 @@ class Project:
 
     # Settings can be undone; bookmarks, such as the event last shown, cannot.
 
+    @_decoding
     def setting(self, name: str, table: str = "settings") -> Any:
         rows = self._rows(f"SELECT value FROM {table} WHERE name = ?", name)
         return json.loads(rows[0][0]) if rows else None
@@ -133,13 +153,16 @@ class Project:
     def set_bookmark(self, name: str, value: Any) -> None:
         self.set_setting(name, value, "bookmarks")
 
+    @_decoding
     def model(self) -> VelocityModel | None:
         value = self.setting("model")
         return records.model_from(value) if value else None
 
+    @_decoding
     def location_settings(self) -> LocationSettings:
         return records.settings_from(self.setting("location") or {})
 
+    @_decoding
     def stations(self) -> list[Station]:
         return [
             records.station_from(row)
@@ -171,6 +194,7 @@ class Project:
         )
         return [EventSummary(*row) for row in rows]
 
+    @_decoding
     def events(self, keys: Iterable[int] | None = None) -> list[Event]:
         """In the order they were added."""
         chosen = json.dumps([key for (key,) in self._rows("SELECT key FROM events")] if keys is None else list(keys))
@@ -273,6 +297,7 @@ class Project:
                     self._rows("INSERT OR REPLACE INTO solutions VALUES (?, ?, ?, ?, ?, ?)", *outcome)
         return self._db.total_changes > changes
 
+    @_decoding
     def origins(self, event_key: int) -> list[PastOrigin]:
         """Oldest first."""
         rows = self._rows(

@@ -13,6 +13,7 @@ HEAD_BYTES = 1 << 16
 SPACES = " "
 _DELIMITERS = ",", ";", "\t", "|", SPACES
 _MOST_TITLE_LINES = 100
+_BINARY_WITHIN = 1024
 
 
 @dataclass(frozen=True)
@@ -41,9 +42,12 @@ class Layout:
 
     def find_header(self, head: bytes) -> Header | None:
         """The line that names most required columns. A title or a comment may name them too, so the plainest wins."""
+        # A table may be padded with zeros at its end, but has none in its first lines.
+        if b"\0" in head[:_BINARY_WITHIN].rstrip(b"\0") and not marked_encoding(head):
+            return None
         text = head[:HEAD_BYTES].decode(marked_encoding(head) or "utf-8", "replace")
         best, least = None, (len(self.required), False, False, 0)
-        for number, line in enumerate(re.split(r"\r*\n|\r", text)[:_MOST_TITLE_LINES], 1):
+        for number, line in enumerate(re.split(r"\r*\n|\r", text, maxsplit=_MOST_TITLE_LINES)[:_MOST_TITLE_LINES], 1):
             for delimiter in _DELIMITERS if "\0" not in line else ():
                 titles = (
                     line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))

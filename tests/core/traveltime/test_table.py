@@ -36,11 +36,8 @@ def test_crust(phase):
 
 @pytest.mark.parametrize("phase", "PS")
 def test_mantle(phase):
-    """Rows are 2.5 % of depth apart, which rounds off the crease where two branches cross below 200 km."""
     assert errors(read_model("iasp91"), phase, 2000, 200).max() < 0.05
-    found = errors(read_model("iasp91"), phase, 2000, 700)
-    assert np.quantile(found, 0.99) < 0.05
-    assert found.max() < 0.25
+    assert errors(read_model("iasp91"), phase, 2000, 700).max() < 0.05
 
 
 def test_no_cusp_beside_the_sensor():
