@@ -30,3 +30,12 @@ def home(tmp_path, monkeypatch):
     """No test sees the user's projects or settings."""
     monkeypatch.setenv("SEISDESK_HOME", str(tmp_path / "home"))
     return tmp_path / "home"
+
+
+@pytest.fixture(scope="session")
+def example_folder(tmp_path_factory):
+    from seisdesk.example.build import build
+
+    folder = tmp_path_factory.mktemp("example")
+    build(folder / "master.seisdesk")
+    return folder

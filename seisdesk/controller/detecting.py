@@ -42,23 +42,17 @@ class Detecting(QObject):
         self._state.bookmark("trigger", asdict(settings))
         self.settings_changed.emit()
 
-    def search(self, span: Span | None = None) -> None:
+    def search(self, span: Span | None = None, then: Callable[[list[Candidate]], None] = lambda found: None) -> None:
         """In a span or all records. What is found becomes unreviewed events, as one undo step."""
+
+        def done(candidates: list[Candidate]) -> None:
+            self._add_events(candidates)
+            then(candidates)
+
         if span := span or self._records.archive.extent:
-            self._scan(span, self._add_events)
+            self._scan(span, done)
         else:
             self._state.said.emit("There are no records to search.")
-
-    def find_strongest(self, span: Span, take: Callable[[int], None]) -> None:
-        def done(candidates: list[Candidate]) -> None:
-            if candidates:
-                take(max(candidates, key=lambda candidate: candidate.strength).time_ns)
-            else:
-                self._state.said.emit(
-                    "No event triggers in this view. Pick one P by hand, or change the Detect dock's settings."
-                )
-
-        self._scan(span, done)
 
     def _scan(self, span: Span, done: Callable[[list[Candidate]], None]) -> None:
         archive, settings = self._records.archive, self.settings

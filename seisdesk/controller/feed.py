@@ -86,7 +86,7 @@ class Feed(QObject):
             treatment, held = self._treatment(station), self._held.get(station)
             if held and held.order.serves(window, treatment):
                 continue
-            order = self._orders.get(station) if self.worker.is_busy else None
+            order = self._orders.get(station) if self.worker.will_deliver else None
             if not (order and order.serves(window, treatment)):
                 order, is_new = self._order(station, window, treatment), True
             orders[station] = order

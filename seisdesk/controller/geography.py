@@ -23,7 +23,7 @@ _STEPS_DEG = [*(digit * 10.0**power for power in range(-4, 1) for digit in (1, 2
 class Ring(NamedTuple):
     encloses_water: bool
     points_km: Floats
-    is_shore: Bools  # whether the line on from each point is real, and not the seam at 180 degrees
+    is_shore: Bools
 
 
 class GridLine(NamedTuple):
@@ -108,12 +108,8 @@ def _coast(plane: LocalPlane | None, job: Job) -> list[Ring]:
         return []
     job.check()
     points = np.column_stack(plane.project(*(np.concatenate([shore[axis] for shore in shores]) for axis in (1, 2))))
-    rings = []
-    for shore, ring in zip(
-        shores, np.split(points, np.cumsum([len(shore.latitudes) for shore in shores])), strict=False
-    ):
-        on_seam = (shore.longitudes % 180 == 0) | (shore.latitudes == -90)
-        rings.append(Ring(shore.encloses_water, ring, np.append(~(on_seam[1:] & on_seam[:-1]), False)))
+    pieces = np.split(points, np.cumsum([len(shore.latitudes) for shore in shores]))
+    rings = [Ring(shore.encloses_water, piece, shore.is_shore) for shore, piece in zip(shores, pieces, strict=False)]
     return sorted(rings, key=lambda ring: ring.encloses_water)
 
 

@@ -99,6 +99,10 @@ class Worker(QObject):
     def is_busy(self) -> bool:
         return self.running is not None or self._waiting is not None
 
+    @property
+    def will_deliver(self) -> bool:
+        return self._waiting is not None or (self.running is not None and not self.running.cancelled)
+
     def submit(
         self, work: Callable[[Job], Any], done: Callable[[Any], None], title: str = "", interrupt: bool = True
     ) -> None:

@@ -15,7 +15,7 @@ from seisdesk.core.signal.ground_motion import UNITS
 from seisdesk.core.signal.onsets import Onset, find_onset
 from seisdesk.core.signal.rotation import together
 from seisdesk.model.errors import InputError
-from seisdesk.model.pick import AMPLITUDE, Pick
+from seisdesk.model.pick import AMPLITUDE, DIRECT_P, Pick
 from seisdesk.model.recipe import Recipe
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
@@ -74,15 +74,15 @@ class Measuring(QObject):
             [pick.time_ns + to_ns(reach_s), *((2 * time + pick.time_ns) // 3 for time in others if time > pick.time_ns)]
         )
 
+        is_first = pick.phase.upper() in DIRECT_P
+
         def work(job: Job) -> Onset | None:
             recording = read(station, (start - _MARGIN_NS, end + _MARGIN_NS), job)
-            usual = (
-                list(recording.channels[:1])
-                if pick.phase[-1] in "Pp" or pick.phase[:2] in ("Pn", "Pg", "Pb")
-                else _horizontals(recording)
-            )
+            usual = list(recording.channels[:1]) if is_first or pick.phase.endswith("P") else _horizontals(recording)
             channels = [channel for channel in recording.channels if channel.id.channel == pick.channel] or usual
-            onsets = (find_onset(*stretch, (start, end)) for stretch in (together(channels) if channels else ()))
+            onsets = (
+                find_onset(*stretch, (start, end), is_first) for stretch in (together(channels) if channels else ())
+            )
             return next(filter(None, onsets), None)
 
         def done(onset: Onset | None) -> None:

@@ -5,13 +5,13 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from seisdesk.controller.catalogue import Cataloguing
 from seisdesk.controller.detecting import Detecting
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.locating import Locating
 from seisdesk.controller.picking import Picking
 from seisdesk.controller.records import Records
 from seisdesk.controller.state import State
+from seisdesk.core.signal.trigger import Candidate
 from seisdesk.model.pick import Pick
 from seisdesk.model.recipe import Recipe
 from seisdesk.model.station import StationKey
@@ -51,24 +51,29 @@ class Proposing(QObject):
         own = (pick for pick in self.proposals if self._state.station_of(pick) == station)
         return min(own, key=lambda pick: abs(pick.time_ns - time_ns), default=None)
 
-    def propose(self, shown: Span) -> None:
-        """For the event in hand. If that is not in sight, the strongest one in sight is made an event first."""
+    def propose(self, shown: Span, cursor_ns: int | None) -> None:
+        """For the event in hand. If that is not in sight, the view is searched for the one nearest the cursor."""
         state = self._state
+
+        def choose_event(found: list[Candidate]) -> None:
+            most = max((candidate.stations for candidate in found), default=0)
+            aim_ns = cursor_ns or next(
+                (candidate.time_ns for candidate in found if candidate.stations > most / 2), shown[0]
+            )
+            if in_sight := [event for event in state.summaries.values() if shown[0] <= event.time_ns <= shown[1]]:
+                state.show_event(min(in_sight, key=lambda event: abs(event.time_ns - aim_ns)).key)
+                self._propose_for_current()
+            else:
+                state.said.emit(
+                    "No event triggers in this view. Pick one P by hand, or change the Detect dock's settings."
+                )
+
         if not self._locating.is_ready:
             state.said.emit("The locator is still starting; try again in a moment.")
-        elif state.current and any(
-            map(
-                self._picking.is_near_event,
-                (shown[0], shown[1], min(max(state.current.reference_ns, shown[0]), shown[1])),
-            )
-        ):
+        elif state.current and self._picking.is_near_event(min(max(state.current.reference_ns, shown[0]), shown[1])):
             self._propose_for_current()
         else:
-            self._detecting.find_strongest(shown, self._begin_event)
-
-    def _begin_event(self, time_ns: int) -> None:
-        Cataloguing(self._state).create(time_ns)
-        self._propose_for_current()
+            self._detecting.search(shown, choose_event)
 
     def _propose_for_current(self) -> None:
         state = self._state

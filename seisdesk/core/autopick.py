@@ -15,7 +15,7 @@ import numpy as np
 from seisdesk.core.location.locator import locate_event
 from seisdesk.core.location.prediction import predict_arrivals
 from seisdesk.core.signal.filters import filtered
-from seisdesk.core.signal.onsets import Onset, energy_ratio, find_onset
+from seisdesk.core.signal.onsets import energy_ratio, find_onset
 from seisdesk.core.signal.rotation import together
 from seisdesk.core.signal.segments import runs
 from seisdesk.model.arrays import Floats
@@ -29,10 +29,9 @@ from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Channel, Recording, Span, Trace
 from seisdesk.model.velocity import VelocityModel
 
-# Few poles, as each delays the onset. The widest band comes first, and wins unless another is much clearer.
+# Few poles, as each delays the onset. The widest band comes first.
 _BANDS = Band(1, 30, 2), Band(2, 10, 2), Band(8, 30, 2), Band(0.7, 4, 2)
-_NARROW_PENALTY = 1.5
-_LEAST_CONTRAST = {"P": 2.5, "S": 1.7}
+_LEAST_CONTRAST = {"P": 2.8, "S": 2.0}
 _SCRATCH_RATIO = 8.0
 _ROUNDS = 3
 _SHARP_S = 0.03
@@ -93,20 +92,23 @@ class _Station:
         return self.onset("P", (time_ns - to_ns(1.0), time_ns + to_ns(0.6)))
 
     def onset(self, phase: str, window: Span) -> Pick | None:
-        best: tuple[float, Onset, Trace] | None = None
-        for band in _BANDS:
-            if (stretch := self._rows(phase, band, (window[0] + window[1]) // 2)) and (
-                onset := find_onset(*stretch, window)
-            ):
-                score = onset.contrast / (
-                    1 if band is _BANDS[0] else _NARROW_PENALTY * (2 if band is _BANDS[-1] else 1)
-                )
-                best = (score, onset, stretch[0]) if best is None or score > best[0] else best
-        if best is None or best[0] < _LEAST_CONTRAST[phase]:
+        """The middle one of the bands that see it well, since any one band can be misled. Their spread is its doubt."""
+        middle = (window[0] + window[1]) // 2
+        stretches = [stretch for band in _BANDS if (stretch := self._rows(phase, band, middle))]
+        onsets = [onset for stretch in stretches if (onset := find_onset(*stretch, window, phase == "P"))]
+        contrast = max((onset.contrast for onset in onsets), default=0.0)
+        if contrast < _LEAST_CONTRAST[phase]:
             return None
-        contrast, onset, trace = best
-        uncertainty = (1 if phase == "P" else 2) * max(np.clip(0.4 / contrast, 0.02, 0.2), 1 / trace.rate_hz)
-        is_sharp = phase == "P" and contrast > 8 and onset.first_motion and trace.id.component == "Z"
+        clear = sorted(onset for onset in onsets if onset.contrast >= max(contrast / 2, 0.8 * _LEAST_CONTRAST[phase]))
+        onset, trace = clear[(len(clear) - 1) // 2], stretches[0][0]
+        spread_s = np.median([abs(other.time_ns - onset.time_ns) for other in clear]) / SECOND_NS
+        uncertainty = max((1 if phase == "P" else 2) * np.clip(0.4 / contrast, 0.02, 0.2), spread_s, 1 / trace.rate_hz)
+        agreed = {
+            np.sign(other.first_motion) for other in clear if abs(other.time_ns - onset.time_ns) < _SHARP_S * SECOND_NS
+        }
+        is_sharp = (
+            phase == "P" and contrast > 8 and onset.first_motion and agreed - {0} == {np.sign(onset.first_motion)}
+        )
         return Pick(
             self.key.code,
             phase,
@@ -115,7 +117,7 @@ class _Station:
             network=trace.id.network or self.key.network,
             location=trace.id.location,
             channel=trace.id.channel,
-            polarity=("up" if onset.first_motion > 0 else "down") if is_sharp else "",
+            polarity=("up" if onset.first_motion > 0 else "down") if is_sharp and trace.id.component == "Z" else "",
             method="automatic",
         )
 

@@ -34,7 +34,7 @@ class Commands:
 
     def return_focus(self) -> None:
         """From a text field to where single keys are commands."""
-        if (centre := self._window.centralWidget()) and centre.isVisible():
+        if (centre := self._window.centralWidget()) and not centre.isHidden():
             centre.setFocus()
         else:
             self._window.setFocus()

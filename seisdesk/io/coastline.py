@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisdesk.model.arrays import Floats
+from seisdesk.model.arrays import Bools, Floats
 
 _LAKE_LEVELS = ("2", "4")
 
@@ -17,6 +17,7 @@ class Shore(NamedTuple):
     encloses_water: bool
     latitudes: Floats
     longitudes: Floats
+    is_shore: Bools  # whether the line on from each point is real, and not a seam or the box's edge
 
 
 def _files() -> tuple[Path, Path] | None:
@@ -47,4 +48,5 @@ def shores_near(latitude: float, longitude: float, reach_deg: float) -> Iterator
                 rings[first : first + count].astype(float) + np.array([turn, 0]), (west, south), (east, north)
             )
             ring = ring[np.append(True, np.diff(ring, axis=0).any(axis=1))]
-            yield Shore(level in _LAKE_LEVELS, ring[:, 1], ring[:, 0])
+            is_cut = (ring[:, 0] % 180 == 0) | np.isin(ring[:, 0], (west, east)) | np.isin(ring[:, 1], (south, north))
+            yield Shore(level in _LAKE_LEVELS, ring[:, 1], ring[:, 0], np.append(~(is_cut[1:] & is_cut[:-1]), False))

@@ -11,6 +11,7 @@ ONSETS = ("", "impulsive", "emergent")
 METHODS = ("", "automatic", "correlation")  # empty for the analyst's own reading
 # Readings for magnitudes: the end of the coda, and IASPEI's name for the Wood-Anderson amplitude.
 CODA_END, AMPLITUDE = "coda", "IAML"
+DIRECT_P = "P", "PG", "PB", "PN", "P*", "P1"  # in capitals
 NUMBER_FIELDS = "uncertainty_s", "late_uncertainty_s", "amplitude_nm", "period_s"
 
 

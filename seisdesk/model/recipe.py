@@ -37,7 +37,7 @@ class TriggerSettings:
     high_hz: float = 15.0
     short_s: float = 0.5
     long_s: float = 10.0
-    ratio: float = 5.0
+    ratio: float = 8.0
     stations: float = 4
     window_s: float = 8.0
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from seisdesk.model.errors import InputError
 from seisdesk.model.magnitude import MagnitudeScales
+from seisdesk.model.pick import DIRECT_P
 from seisdesk.model.station import HIGHEST_SITE_M
 
 DEEPEST_SOURCE_KM = 700.0
@@ -46,4 +47,4 @@ class LocationSettings:
             raise InputError("the default pick uncertainties must be above 0 s")
 
     def default_uncertainty_s(self, phase: str) -> float:
-        return self.p_uncertainty_s if phase.upper() in ("P", "PG", "PB", "PN", "P*", "P1") else self.s_uncertainty_s
+        return self.p_uncertainty_s if phase.upper() in DIRECT_P else self.s_uncertainty_s

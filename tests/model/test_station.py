@@ -27,10 +27,10 @@ def test_sensor_height_is_elevation_less_burial():
 
 def test_epoch_holds_its_start_but_not_its_end():
     old, new = Station("A", 1, 1, start_ns=0, end_ns=10), Station("A", 2, 2, start_ns=10)
-    assert [Inventory([old, new]).find("", "A", time) for time in (-1, 0, 9, 10)] == [None, old, old, new]
+    assert [Inventory([old, new]).at(time).get(old.key) for time in (-1, 0, 9, 10)] == [None, old, old, new]
 
 
 def test_blank_network_matches_only_where_that_is_unique():
     a, b, c = Station("A", 1, 1, network="X"), Station("A", 2, 2, network="Y"), Station("C", 3, 3)
     names = ("Y", "A"), ("", "A"), ("Z", "A"), ("Z", "c")
-    assert [Inventory([a, b, c]).find(*name, 0) for name in names] == [b, None, None, c]
+    assert [Inventory([a, b, c]).key_of(*name) for name in names] == [b.key, ("", "A"), ("Z", "A"), c.key]

@@ -2,6 +2,7 @@
 
 import time
 
+import shiboken6
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
@@ -41,8 +42,11 @@ class Desk:
         QTest.qWaitForWindowActive(self.window, 500)
 
     def close(self):
+        if not shiboken6.isValid(self.window):
+            return
         self.window.close()
         self.window.deleteLater()
+        self.controller.deleteLater()
         self.application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def wait(self, condition, seconds=180):

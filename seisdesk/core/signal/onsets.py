@@ -8,8 +8,9 @@ from seisdesk.model.arrays import Floats
 from seisdesk.model.trace import Span, Trace
 
 _EDGE = 4  # samples too few to give a variance
-_LONGEST_PRECURSOR_S, _PRECURSOR_CONTRAST = 0.3, 2.0
+_LONGEST_PRECURSOR_S, _PRECURSOR_CONTRAST = 0.3, 2.5
 _LONGEST_RISE_S = 0.05
+_LOOK_S = 0.4  # after the onset, for its contrast
 
 
 class Onset(NamedTuple):
@@ -42,28 +43,28 @@ def aic_split(rows: Floats) -> int | None:
     return int(k[aic.argmin()]) if np.isfinite(aic.min()) else None
 
 
-def _first_break(rows: Floats, split: int, rate_hz: float) -> int:
+def _first_break(rows: Floats, split: int, rate_hz: float, is_first_arrival: bool) -> int:
     """AIC finds the greatest change, and finds it once the motion has outgrown the noise.
 
-    An analyst reads a weaker pulse that leads into it, and reads it from where its first swing begins.
+    An analyst reads from where the swing begins, and for P from a weaker pulse that leads into it. Before S
+    such a pulse is more often a converted wave.
     """
-    earlier = aic_split(rows[:, : split + _EDGE + 1])
-    if earlier is not None and _EDGE // 2 < split - earlier <= _LONGEST_PRECURSOR_S * rate_hz:
-        level = rows[:, :earlier].mean(axis=1, keepdims=True)
-        if (
-            np.mean((rows[:, earlier:split] - level) ** 2)
-            > _PRECURSOR_CONTRAST**2 * rows[:, :earlier].var(axis=1).mean()
-        ):
+    earlier = aic_split(rows[:, :split]) if is_first_arrival else None
+    if earlier is not None and split - earlier <= _LONGEST_PRECURSOR_S * rate_hz:
+        energy = ((rows[:, :split] - rows[:, :earlier].mean(axis=1, keepdims=True)) ** 2).sum(axis=0)
+        noise, pulse = energy[:earlier], energy[earlier:]
+        if pulse.mean() > _PRECURSOR_CONTRAST**2 * noise.mean() and pulse.max() > _PRECURSOR_CONTRAST * noise.max():
             split = earlier
     swing = rows[np.abs(rows[:, split + 1] - rows[:, :split].mean(axis=1)).argmax()]
     swing = (swing - swing[:split].mean()) * np.sign(swing[split + 1] - swing[:split].mean())
     earliest = max(split - int(_LONGEST_RISE_S * rate_hz), _EDGE)
-    while split > earliest and 0 < swing[split - 1] < swing[split]:
+    scatter = swing[:split].std()
+    while split > earliest and scatter < swing[split - 1] < swing[split]:
         split -= 1
     return split
 
 
-def find_onset(trace: Trace, rows: Floats, window: Span, look_s: float = 0.4) -> Onset | None:
+def find_onset(trace: Trace, rows: Floats, window: Span, is_first_arrival: bool = True) -> Onset | None:
     """In a window of the rows, which share the trace's timing. The window is cut at its largest swing.
 
     Otherwise the fading coda, or a later phase, would count as the change.
@@ -76,8 +77,8 @@ def find_onset(trace: Trace, rows: Floats, window: Span, look_s: float = 0.4) ->
     end = max(int(energy.argmax()) + 2 * _EDGE + int(0.05 * trace.rate_hz), 4 * _EDGE)
     if (split := aic_split(part[:, :end])) is None:
         return None
-    split = _first_break(part, split, trace.rate_hz)
-    onset, look = first + split, max(int(look_s * trace.rate_hz), 2 * _EDGE)
+    split = _first_break(part, split, trace.rate_hz, is_first_arrival)
+    onset, look = first + split, max(int(_LOOK_S * trace.rate_hz), 2 * _EDGE)
     before, after = rows[:, max(onset - 2 * look, 0) : onset], rows[:, onset : onset + look]
     level = before.mean(axis=1, keepdims=True, dtype=np.float64)
     noise = np.sqrt(np.mean((before - level) ** 2)) + 1e-30

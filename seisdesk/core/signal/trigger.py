@@ -1,5 +1,8 @@
 """Finding events in continuous records: an energy trigger at each station, then coincidence between them."""
 
+import math
+import statistics
+from collections import Counter
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -26,7 +29,6 @@ class Trigger(NamedTuple):
 class Candidate(NamedTuple):
     time_ns: int  # the first trigger
     stations: int
-    strength: float  # the sum of the logarithms of their ratios
 
 
 def station_triggers(station: StationKey, trace: Trace, settings: TriggerSettings) -> list[Trigger]:
@@ -46,34 +48,44 @@ def station_triggers(station: StationKey, trace: Trace, settings: TriggerSetting
 
 
 def coincidences(triggers: Iterable[Trigger], settings: TriggerSettings) -> list[Candidate]:
-    """The S waves and the far stations of one event trigger later, so a candidate also takes in the next window."""
+    """The strongest coincidences go first and claim their triggers, so a chance one never hides an earthquake."""
     ordered, window_ns = sorted(triggers), to_ns(settings.window_s)
     times = np.array([trigger.time_ns for trigger in ordered], dtype=np.int64)
-    candidates, first = [], 0
-    while first < len(ordered):
-        within = ordered[first : np.searchsorted(times, times[first] + window_ns, side="right")]
+    ends, claimed = np.searchsorted(times, times + window_ns, side="right").tolist(), [False] * len(ordered)
+
+    def members(first: int) -> dict[StationKey, float]:
         best: dict[StationKey, float] = {}
-        for trigger in within:
-            best[trigger.station] = max(best.get(trigger.station, 0), trigger.ratio)
-        if len(best) >= settings.stations:
-            candidates.append(Candidate(ordered[first].time_ns, len(best), float(np.log10(list(best.values())).sum())))
-            first = _end_of_event(ordered, first, window_ns, settings.stations)
-        else:
-            first += 1
-    return candidates
+        for place in range(first, ends[first]):
+            if not claimed[place]:
+                best[ordered[place].station] = max(best.get(ordered[place].station, 0), ordered[place].ratio)
+        return best
 
-
-def _end_of_event(ordered: list[Trigger], first: int, window_ns: int, stations: float) -> int:
-    """The first trigger that is not this event's P or S: a station's third, or any after a quiet window."""
-    counts: dict[StationKey, int] = {}
-    for place in range(first, len(ordered)):
-        trigger = ordered[place]
-        counts[trigger.station] = counts.get(trigger.station, 0) + 1
-        is_early = trigger.time_ns - ordered[first].time_ns <= 2 * window_ns
-        # Past two windows only the stations that the waves reach late still belong to it.
-        has_settled = trigger.station in {early.station for early in ordered[first : first + int(stations)]}
-        if not is_early and (
-            has_settled or counts[trigger.station] > 2 or trigger.time_ns - ordered[place - 1].time_ns > window_ns
+    strengths = [sum(map(math.log, members(first).values())) for first in range(len(ordered))]
+    candidates = []
+    for first in sorted(range(len(ordered)), key=lambda first: -strengths[first]):
+        if claimed[first] or len(best := members(first)) < settings.stations:
+            continue
+        # A weak trigger that happens to open the window is not the event's first.
+        least = math.sqrt(statistics.median(best.values()))
+        onset = next(
+            place for place in range(first, ends[first]) if not claimed[place] and ordered[place].ratio >= least
+        )
+        candidates.append(Candidate(ordered[onset].time_ns, len(members(onset) | best)))
+        for place in range(
+            int(np.searchsorted(times, times[onset] - window_ns)), _end_of_event(ordered, onset, window_ns)
         ):
+            claimed[place] = True
+    return sorted(candidates)
+
+
+def _end_of_event(ordered: list[Trigger], onset: int, window_ns: int) -> int:
+    """An event takes two windows, and beyond them the S waves and far stations, for as long as those keep coming."""
+    counts: Counter[StationKey] = Counter()
+    for place in range(onset, len(ordered)):
+        trigger = ordered[place]
+        counts[trigger.station] += 1
+        is_late = trigger.time_ns - ordered[onset].time_ns > 2 * window_ns
+        is_anew = trigger.station == ordered[onset].station or counts[trigger.station] > 2
+        if is_late and (is_anew or trigger.time_ns - ordered[place - 1].time_ns > window_ns):
             return place
     return len(ordered)

@@ -23,7 +23,7 @@ class AssistCommands:
         add, proposing, comparing = commands.add, controller.proposing, controller.comparing
         commands.separate("Pick")
         add("Pick/Refine to the Onset", self._refine, "R")
-        add("Pick/Propose P and S", lambda: proposing.propose(navigation.shown_ns), "W").setIconText("Propose")
+        add("Pick/Propose P and S", self._propose, "W").setIconText("Propose")
         add(
             "Pick/Proposals/Accept at the Cursor",
             lambda: self._on_proposal(proposing.accept),
@@ -55,6 +55,10 @@ class AssistCommands:
 
     def _focus_ns(self) -> int:
         return self._arrangement.focus_ns(self._navigation.close_up.zero_ns)
+
+    def _propose(self) -> None:
+        cursor = self._arrangement.cursor
+        self._controller.proposing.propose(self._navigation.shown_ns, cursor.time_ns if cursor else None)
 
     def _refine(self) -> None:
         """The closer the view, the less far it looks."""

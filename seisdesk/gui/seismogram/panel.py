@@ -32,9 +32,11 @@ class SeismogramPanel(QWidget):
         self.arrangement = arrangement = Arrangement(controller)
         self.overview, self.close_up = Overview(controller, arrangement), CloseUp(controller, arrangement)
         self.navigation = navigation = Navigation(controller, arrangement, self.overview, self.close_up)
-        self.picks = PickCommands(self, controller, commands, arrangement, navigation)
-        self.assists = AssistCommands(self, controller, commands, navigation, self.picks)
-        groups = add_view_commands(self, controller, commands, arrangement, navigation)
+        # Arrows, Tab, Enter and Escape are commands on the traces only; the bars above need them too.
+        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
+        self.picks = PickCommands(splitter, controller, commands, arrangement, navigation)
+        self.assists = AssistCommands(splitter, controller, commands, navigation, self.picks)
+        groups = add_view_commands(splitter, controller, commands, arrangement, navigation)
         self.view_bar, self.station_bar = (
             ViewBar(commands, groups, arrangement, navigation, self.picks),
             StationBar(controller),
@@ -65,7 +67,6 @@ class SeismogramPanel(QWidget):
         row.setSpacing(0)
         column_of(upper, row, self.timeline)
         column_of(lower, self.station_bar, self.close_up, growing=[self.close_up])
-        splitter = QSplitter(Qt.Orientation.Vertical, childrenCollapsible=False)
         for part in upper, lower:
             splitter.addWidget(part)
         splitter.setSizes([6000, 4000])

@@ -1,0 +1,71 @@
+import gzip
+import pickle
+from pathlib import Path
+
+import numpy as np
+import obspy
+import pytest
+
+from seisdesk import InputError
+from seisdesk.io import waveforms
+from seisdesk.io.registry import read_files
+from tests.support.records import archive_of, at, read, trace
+
+SAMPLES = np.random.default_rng(5).integers(-(2**20), 2**20, 1_500_000)
+
+
+def test_a_window_of_a_long_file_holds_exactly_its_samples(tmp_path):
+    waveforms.write_miniseed([trace(SAMPLES)], tmp_path / "[long] *")
+    archive = archive_of(tmp_path)
+    for first, last in (-500, 1000), (700_123, 760_000), (1_499_000, 1_600_000):
+        (piece,) = read(archive, "A", window=(at(first / 100), at(last / 100))).channels[0].traces
+        assert piece.start_ns == at(max(first, 0) / 100)
+        assert piece.samples.tolist() == SAMPLES[max(first, 0) : last + 1].tolist()
+
+
+def test_files_join_and_the_best_sensor_comes_first(tmp_path):
+    waveforms.write_miniseed([trace(SAMPLES[:500], channel=f"HH{c}") for c in "ENZ"], tmp_path / "one")
+    waveforms.write_miniseed([trace(SAMPLES[500:900], 5, channel=f"HH{c}") for c in "ENZ"], tmp_path / "two")
+    others = [
+        trace(SAMPLES[:500], rate_hz=rate, channel=code + c) for code, rate in (("HN", 200), ("BH", 20)) for c in "ZNE"
+    ]
+    waveforms.write_miniseed([*others, trace(SAMPLES[:500], station="B")], tmp_path / "three")
+    (tmp_path / "two.gz").write_bytes(gzip.compress((tmp_path / "two").read_bytes()))
+    (tmp_path / "two").unlink()
+    archive = archive_of(tmp_path)
+    assert list(archive.sensors(archive.all_stations[0], archive.extent)) == ["HH", "BH", "HN"]
+    recording = read(archive, "A")
+    assert [channel.id.channel for channel in recording.channels] == ["HHZ", "HHN", "HHE"]
+    assert [piece.samples.tolist() for piece in recording.channels[0].traces] == [SAMPLES[:900].tolist()]
+    assert read(archive, "A", "BH").channels[0].traces[0].rate_hz == 20
+
+
+def test_a_file_that_has_gone_is_named(tmp_path):
+    waveforms.write_miniseed([trace(SAMPLES[:500])], tmp_path / "gone.mseed")
+    archive = archive_of(tmp_path)
+    (tmp_path / "gone.mseed").unlink()
+    assert read(archive, "A").note == "gone.mseed: the waveform file is missing"
+
+
+def test_sac_headers_orient_numbered_components(tmp_path):
+    header = {"station": "A", "channel": "HH1", "sac": {"cmpaz": 35.0, "cmpinc": 90.0}}
+    obspy.Trace(np.ones(50, np.float32), header).write(str(tmp_path / "a"), format="SAC")
+    (instrument,) = read_files({tmp_path / "a": True}).instruments
+    assert (instrument.azimuth_deg, instrument.dip_deg) == (35, 0)
+
+
+class _Touch:
+    def __init__(self, path):
+        self.path = path
+
+    def __reduce__(self):
+        return Path.touch, (self.path,)
+
+
+def test_a_pickle_is_never_opened(tmp_path):
+    (tmp_path / "stream").write_bytes(pickle.dumps(["obspy.core.stream", _Touch(tmp_path / "ran")]))
+    with pytest.raises(InputError, match="nor a waveform file"):
+        read_files({tmp_path / "stream": True})
+    with pytest.raises(InputError, match="is not read"):
+        waveforms.load(tmp_path / "stream", "PICKLE", (0, 1))
+    assert not (tmp_path / "ran").exists()

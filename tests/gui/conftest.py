@@ -1,0 +1,35 @@
+import shutil
+
+import pytest
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QApplication
+
+from tests.support.desk import Desk, corinth_paths
+
+
+@pytest.fixture
+def open_desk(qtbot):
+    """Through qtbot, an exception in any slot or paint fails the test. So does an error shown to the user."""
+    QApplication.setAttribute(Qt.ApplicationAttribute.AA_DontUseNativeDialogs)
+    desks = []
+
+    def open_desk(*paths, **options):
+        desks.append(Desk(paths, **options))
+        return desks[-1]
+
+    yield open_desk
+    failures = [failure for desk in desks for failure in desk.failures]
+    for desk in desks:
+        desk.close()
+    assert failures == []
+
+
+@pytest.fixture
+def example(open_desk, example_folder, home):
+    shutil.copytree(example_folder, home / "example")
+    return open_desk()
+
+
+@pytest.fixture
+def corinth(open_desk, data):
+    return open_desk(*corinth_paths(data))

@@ -1,0 +1,86 @@
+"""The main job, on real records."""
+
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from seisdesk import Use
+from tests.support.desk import corinth_paths
+from tests.support.records import CORINTH
+from tests.support.synthetic import GEOD
+
+
+def contour(desk):
+    return desk.dock("Hypocentre").figure.outlines([0, 1])[1][0]
+
+
+def test_corinth_opens_with_records_picks_and_the_published_hypocentre(corinth):
+    origin = corinth.locating.origin
+    assert GEOD.inv(origin.longitude, origin.latitude, *CORINTH[0][2][::-1])[2] < 1000
+    assert origin.depth_km == pytest.approx(7.63, abs=2)
+    rows = {row.station.code: row for row in corinth.overview.rows}
+    assert rows["PYR"].lanes[0].channel.id == ("CL", "PYR", "00", "EHZ")
+    assert corinth.overview.absence(rows["EFP"]) == "no waveform"
+    assert len(corinth.dock("Arrivals").table.rows) == 29
+    assert "29 picks, 15 stations" in corinth.dock("Hypocentre").text.text()
+
+
+def test_contours_and_predictions_move_during_a_drag_and_undo_restores_them(corinth):
+    desk, pick = corinth, corinth.pick("ROD", "P")
+    origin, before, predictions = desk.locating.origin, contour(desk), desk.locating.predictions
+    picture = desk.dock("Hypocentre").grid.grab().toImage()
+    x, y = desk.point("ROD", pick.time_ns)
+    desk.grab(desk.overview, (x, y))
+    desk.move(desk.overview, (x + 9, y))
+    desk.settle()
+    assert np.linalg.norm(contour(desk).mean(axis=0) - before.mean(axis=0)) > 0.1
+    assert desk.dock("Hypocentre").grid.grab().toImage() != picture
+    assert desk.locating.predictions != predictions
+    assert desk.dock("Hypocentre").ghost.origin == origin
+    assert desk.state.undo_stack == []
+    desk.release(desk.overview, (x + 9, y))
+    assert desk.point("ROD", desk.pick("ROD", "P").time_ns)[0] == pytest.approx(x + 9, abs=0.01)
+    assert [past.origin for past in desk.dock("Origins").table.rows] == [desk.locating.origin, origin]
+    desk.press("Ctrl+Z")
+    assert (desk.pick("ROD", "P"), desk.locating.origin) == (pick, origin)
+    assert contour(desk) == pytest.approx(before)
+
+
+def test_a_pick_dragged_far_is_let_go_and_escape_abandons_the_drag(corinth):
+    desk, pick, origin = corinth, corinth.pick("ROD", "P"), corinth.locating.origin
+    x, y = desk.point("ROD", pick.time_ns)
+    desk.grab(desk.overview, (x, y))
+    desk.move(desk.overview, (x + 250, y))
+    desk.settle()
+    assert desk.locating.arrivals[pick.key].use == Use.BLUNDER
+    desk.press("Delete", "PgDown", "Esc")
+    desk.release(desk.overview, (x + 250, y))
+    assert (desk.pick("ROD", "P"), desk.locating.origin, desk.state.undo_stack) == (pick, origin, [])
+
+
+EDIT_AND_HANG = """
+import sys, time
+from pathlib import Path
+from tests.support.desk import Desk
+desk = Desk(map(Path, sys.argv[1:]))
+x, y = desk.point("ROD", desk.pick("ROD", "P").time_ns)
+desk.drag(desk.overview, (x, y), (x + 9, y))
+print(desk.pick("ROD", "P").time_ns, flush=True)
+time.sleep(120)
+"""
+
+
+@pytest.mark.parametrize("reopen_by_name", [True, False])
+def test_the_last_edit_survives_kill_9(open_desk, data, reopen_by_name):
+    command = [sys.executable, "-c", EDIT_AND_HANG, *corinth_paths(data)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, cwd=Path(__file__).parents[2]) as process:
+        edited_ns = int(process.stdout.readline())
+        process.send_signal(signal.SIGKILL)
+    desk = open_desk(*corinth_paths(data) * reopen_by_name)
+    assert desk.pick("ROD", "P").time_ns == edited_ns
+    desk.run("File/Start Afresh")
+    assert desk.pick("ROD", "P").time_ns < edited_ns

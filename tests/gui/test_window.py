@@ -1,0 +1,65 @@
+import numpy as np
+import pytest
+from PySide6.QtTest import QTest
+
+from seisdesk.gui.keys_dialog import KeysDialog
+from tests.support.synthetic import Site
+
+
+def test_no_two_commands_share_a_key_and_no_letter_quits(example):
+    keys = [key.toString() for command in example.window.commands.all.values() for key in command.action.shortcuts()]
+    assert sorted(keys) == sorted(set(keys))
+    assert example.window.commands["File/Quit"].shortcut().toString() == "Ctrl+Q"
+
+
+def test_a_changed_key_works_and_is_remembered(example, open_desk):
+    example.press("?")
+    dialog = example.window.findChild(KeysDialog)
+    QTest.keyClicks(dialog.search, "exclude")
+    example.click(dialog.table, example.cell(dialog.table, 0, 0))
+    QTest.keyClick(dialog.editor, "j")
+    dialog.reject()
+    example.close()
+    desk = open_desk()
+    desk.press("Tab", "X")
+    assert not desk.state.pick.excluded
+    desk.press("J")
+    assert desk.state.pick.excluded
+
+
+@pytest.mark.parametrize("theme", ["Light", "Dark"])
+def test_each_workspace_fits_a_small_screen_and_changes_nothing(example, theme):
+    example.run(f"View/Theme/{theme}")
+    example.window.resize(1366, 768)
+    event = example.state.current
+    for key in "Ctrl+2", "Ctrl+1":
+        example.press(key)
+        assert (example.window.width(), example.window.height()) == (1366, 768)
+        assert all(view.area.height() > 80 for view in example.dock("Hypocentre").views)
+    assert (example.overview.grab().toImage().pixelColor(40, 120).lightness() > 128) == (theme == "Light")
+    assert (example.state.current, example.state.pick) == (event, None)
+
+
+@pytest.mark.parametrize("centre", [(-16.8, 179.98), (-89.95, 30)])
+def test_the_map_has_no_seam_at_180_degrees_or_the_pole(open_desk, tmp_path, centre):
+    site = Site(*centre)
+    rows = [f"{s.code},{s.latitude},{s.longitude}" for s in site.ring()]
+    (tmp_path / "stations.csv").write_text("\n".join(["station,latitude,longitude", *rows]))
+    desk = open_desk(tmp_path / "stations.csv")
+    view, geography = desk.dock("Map"), desk.controller.geography
+    assert 35 < np.ptp(view.station_km, axis=0).max() < 55
+    assert all(view.area.contains(*point) for point in view.pixels(view.station_km))
+    assert {label[-1] for is_meridian, label, _ in geography.graticule(*view.limits, 6) if is_meridian} == set("EW°")
+    nearest_shore = min(np.hypot(*ring.points_km[ring.is_shore].T).min(initial=1e9) for ring in geography.coast)
+    assert nearest_shore < 20 if centre[0] > -80 else nearest_shore > 300
+
+
+def test_a_selection_made_anywhere_shows_everywhere(example):
+    view, table = example.dock("Map"), example.dock("Arrivals").table
+    example.click(view, view.pixels(view.station_km[[s.code for s in view.stations].index("MZ")]))
+    assert example.close_up.station.code == "MZ"
+    example.click(table, example.cell(table, 4, 1))
+    assert example.state.pick == table.rows[4].pick
+    assert example.close_up.station.code == table.rows[4].pick.station
+    example.click(view, view.pixels(view.event_km[view.event_km[:, 1].argmin()]))
+    assert example.dock("Events").table.selected_rows()[0].id.startswith("Yamasaki")
