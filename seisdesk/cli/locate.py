@@ -63,7 +63,7 @@ def execute(options: argparse.Namespace) -> int:
         gc.freeze()
         gc.enable()
     if not warm_up.is_compiled():
-        warn("compiling the locator; this happens once and takes about half a minute")
+        warn("compiling the locator; this happens once and takes about a minute")
         warm_up.load()
 
     from seisdesk.io.writers import WRITERS, writer_for

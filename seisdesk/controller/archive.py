@@ -111,18 +111,15 @@ class Archive:
         window: Span,
         check: Callable[[], None],
         cache: FileCache,
-        components: int = 99,
     ) -> Recording:
         """The raw samples of that sensor, or else of the best one. A file that cannot be read is noted."""
         sensors = self.sensors(station, window)
         sensor = sensor if sensor is not None and sensor in sensors else next(iter(sensors), "")
         spans = sensors.get(sensor, [])
-        names = sorted({span.id for span in spans}, key=lambda name: (component_rank(name.component), name))[
-            :components
-        ]
+        names = sorted({span.id for span in spans}, key=lambda name: (component_rank(name.component), name))
         pieces: dict[ChannelId, list[Trace]] = {name: [] for name in names}
         note = ""
-        for path, format_name in {span.path: span.format for span in spans if span.id in pieces}.items():
+        for path, format_name in {span.path: span.format for span in spans}.items():
             check()
             try:
                 for trace in self._load(path, format_name, window, next(iter(pieces)), cache):

@@ -8,8 +8,10 @@ from seisdesk.controller.state import State
 from seisdesk.io.project.store import Project
 from seisdesk.model.event import Event, EventSummary
 from seisdesk.model.pick import Pick
-from seisdesk.model.times import format_time
+from seisdesk.model.times import SECOND_NS, format_time
 from seisdesk.model.words import counted
+
+_SAME_ONSET_NS = 2 * SECOND_NS
 
 
 def new_event(project: Project, time_ns: int, comment: str = "") -> int:
@@ -31,7 +33,7 @@ class Cataloguing:
     def create(self, time_ns: int) -> None:
         keys: list[int] = []
         if self._state.edit("New event", lambda project: keys.append(new_event(project, time_ns))):
-            self._state.show_event(keys[0])
+            self._state.show_event(keys[0], keep_view=True)
 
     def describe(self, keys: Sequence[int], **details: Any) -> None:
         """Set the `kind`, `review` or `comment` of events."""
@@ -76,6 +78,8 @@ class Cataloguing:
 
         def change(project: Project) -> None:
             self._hand_over(project, picks, event_key or new_event(project, min(pick.time_ns for pick in picks)))
+            for rest in project.events([self._state.current.key] if self._state.current else []):
+                project.put_event(replace(rest, time_ns=rest.reference_ns))
 
         if picks and self._state.edit(f"Move {counted(len(picks), 'pick')}", change):
             target = self._state.summaries[event_key].id if event_key else "a new event"
@@ -90,10 +94,15 @@ class Cataloguing:
             self._state.said.emit("To split an event, put the cursor between its picks.")
 
     def _hand_over(self, project: Project, picks: Iterable[Pick], event_key: int) -> None:
-        """A pick that the event has already arrives excluded, so that it is neither lost nor counted twice."""
+        """A second reading of one onset arrives excluded, so that it is neither lost nor counted twice."""
         (event,) = project.events([event_key])
-        taken = {(self._state.station_of(pick), pick.phase) for pick in event.picks if not pick.excluded}
+        rivals = list(event.picks)
         for pick in picks:
-            name = self._state.station_of(pick), pick.phase
-            project.put_pick(event_key, replace(pick, excluded=True) if name in taken else pick)
-            taken |= set() if pick.excluded else {name}
+            is_twin = any(
+                (other.phase, self._state.station_of(other), other.excluded)
+                == (pick.phase, self._state.station_of(pick), False)
+                and abs(other.time_ns - pick.time_ns) < _SAME_ONSET_NS
+                for other in rivals
+            )
+            rivals.append(replace(pick, excluded=True) if is_twin else pick)
+            project.put_pick(event_key, rivals[-1])

@@ -15,7 +15,7 @@ from seisdesk.core.geodesy import distance_and_azimuths
 from seisdesk.core.signal.correlation import Match, best_match
 from seisdesk.core.signal.rotation import together
 from seisdesk.model.event import Event
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import DIRECT_P, Pick
 from seisdesk.model.recipe import Band, Recipe
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
@@ -194,7 +194,7 @@ class Comparing(QObject):
             self._picking.place(_carried(*pair))
 
     def carry_all(self) -> None:
-        """At every station, as proposals."""
+        """P and S at every station, as proposals. A later phase would often just match the coda."""
         if not (template := self.template):
             self._state.said.emit("Overlay an event first.")
             return
@@ -212,6 +212,7 @@ class Comparing(QObject):
                     _carried(*pair)
                     for pair in pairing.match(read, job)[1].items()
                     if pair[1].coefficient >= _LEAST_COEFFICIENT
+                    and pair[0].phase.upper().replace("S", "P", 1) in DIRECT_P
                 ]
             return picks
 

@@ -11,6 +11,7 @@ from seisdesk.controller.catalogue import new_event
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.records import Records
 from seisdesk.controller.state import State
+from seisdesk.core.signal.rotation import together
 from seisdesk.core.signal.trigger import Candidate, Trigger, coincidences, station_triggers
 from seisdesk.io.project.store import Project
 from seisdesk.model.recipe import TriggerSettings
@@ -59,21 +60,20 @@ class Detecting(QObject):
         sensors = {station: self._records.treatment(station).sensor for station in archive.all_stations}
 
         def work(job: Job) -> list[Candidate]:
-            """Only the verticals are read, an hour at a time."""
             pieces, triggers = archive.pieces(span, to_ns(_PIECE_S)), list[Trigger]()
             for number, (start, end) in enumerate(pieces):
                 cache, window = FileCache(), (start - to_ns(2 * settings.long_s + 5), end + to_ns(settings.short_s + 1))
                 for station in archive.stations((start, end)):
                     job.progress(number, len(pieces))
-                    for channel in archive.read(
-                        station, sensors[station], window, job.check, cache, components=1
-                    ).channels:
-                        found = (
-                            trigger
-                            for trace in channel.traces
-                            for trigger in station_triggers(station, trace, settings)
-                        )
-                        triggers += [trigger for trigger in found if start <= trigger.time_ns < end]
+                    recording = archive.read(station, sensors[station], window, job.check, cache)
+                    channels = [channel for channel in recording.channels if channel.traces]
+                    # All components see the S of small events best; the first alone serves where others have gaps.
+                    is_whole = all(len(channel.traces) == 1 for channel in channels)
+                    stretches = (is_whole and list(together(channels))) or list(together(channels[:1]))
+                    found = (
+                        trigger for stretch in stretches for trigger in station_triggers(station, *stretch, settings)
+                    )
+                    triggers += [trigger for trigger in found if start <= trigger.time_ns < end]
             return coincidences(triggers, settings)
 
         self.worker.submit(work, done, "Searching for events")

@@ -64,7 +64,7 @@ def _prepare(job: Job) -> None:
     from seisdesk.core.location import warm_up
 
     if not warm_up.is_compiled():
-        job.announce("Compiling the locator (first run only, under a minute)")
+        job.announce("Compiling the locator (first run only, about a minute)")
         job.run_module(warm_up.__name__)
     warm_up.load()
 

@@ -6,14 +6,15 @@ from dataclasses import replace
 from seisdesk.controller.catalogue import new_event
 from seisdesk.controller.state import State
 from seisdesk.io.project.store import Project
-from seisdesk.model.pick import Pick
+from seisdesk.model.pick import CODA_END, DIRECT_P, Pick
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
 from seisdesk.model.trace import ChannelId
 from seisdesk.model.words import counted
 
-# How far from an event's first arrivals a pick can still be its own, besides the time to cross the network.
-_BEFORE_S, _AFTER_S = 60.0, 180.0
+# How far a pick can lie from its event's first arrivals, besides the time to cross the network: a P or a phase
+# that is picked again, and any other.
+_CLOSE_S, _FAR_S = 15.0, 300.0
 
 
 def pick_on(station: StationKey, channel: ChannelId | None, phase: str, time_ns: int) -> Pick:
@@ -37,20 +38,34 @@ class Picking:
         own = (pick for pick in self._state.picks if pick.phase == phase and self._state.station_of(pick) == station)
         return min(own, key=lambda pick: pick.excluded, default=None)
 
-    def is_near_event(self, time_ns: int) -> bool:
-        """Whether a pick then could belong to the event in hand."""
-        if not (event := self._state.current):
-            return False
-        crossing_ns, times = (
-            to_ns(self._state.inventory.crossing_s),
-            [event.reference_ns, *(pick.time_ns for pick in event.picks)],
-        )
-        return any(-to_ns(_BEFORE_S) - crossing_ns <= time_ns - time <= to_ns(_AFTER_S) + crossing_ns for time in times)
+    def _owner(self, pick: Pick) -> int:
+        """The key of the event that a new pick belongs to, or 0 for none.
+
+        That is the event in hand, unless another has begun since, or this would move one of its picks far.
+        """
+        state, close_ns = self._state, to_ns(_CLOSE_S + self._state.inventory.crossing_s)
+        begun = [event for event in state.summaries.values() if -to_ns(2) <= pick.time_ns - event.time_ns <= close_ns]
+        latest = max(begun, key=lambda event: event.time_ns, default=None)
+        if current := state.current:
+            after_ns, old = pick.time_ns - current.reference_ns, self.find(state.station_of(pick), pick.phase)
+            is_later_phase = pick.phase.upper() not in DIRECT_P
+            is_overtaken = latest is not None and latest.key != current.key and latest.time_ns > current.reference_ns
+            if old and abs(pick.time_ns - old.time_ns) <= to_ns(_CLOSE_S):
+                return current.key
+            if not is_overtaken and abs(after_ns) <= close_ns:
+                return current.key
+            if 0 < after_ns <= close_ns + to_ns(_FAR_S) and (
+                pick.phase == CODA_END or (is_later_phase and not (old or is_overtaken))
+            ):
+                return current.key
+        return latest.key if latest else 0
 
     def place(self, pick: Pick) -> None:
-        """A station has one pick of each phase, so an earlier one moves. One far from the event starts another."""
-        state, station = self._state, self._state.station_of(pick)
-        event_key = state.current.key if state.current and self.is_near_event(pick.time_ns) else 0
+        """A station has one pick of each phase, so an earlier one moves."""
+        state, station, event_key = self._state, self._state.station_of(pick), self._owner(pick)
+        is_elsewhere = not (state.current and state.current.key == event_key)
+        if event_key:
+            state.show_event(event_key, keep_view=True)
         if event_key and (old := self.find(station, pick.phase)):
             kept = {
                 name: getattr(old, name) for name in ("key", "uncertainty_s", "late_uncertainty_s", "polarity", "onset")
@@ -67,10 +82,12 @@ class Picking:
             keys.append(project.put_pick(keys[0], pick))
 
         if state.edit(f"Pick {pick.label}", change):
-            state.show_event(keys[0])
+            state.show_event(keys[0], keep_view=True)
             state.select(station, keys[1])
-            if not event_key:
-                state.said.emit("This pick starts a new event.")
+            if is_elsewhere:
+                state.said.emit(
+                    f"This pick {'joins the' if event_key else 'starts a new'} event {state.summaries[keys[0]].id}."
+                )
 
     def add_missing(self, picks: Sequence[Pick], verb: str) -> None:
         """As one step. A pick that the station has already stays as it is."""

@@ -53,7 +53,7 @@ class Proposing(QObject):
 
     def propose(self, shown: Span, cursor_ns: int | None) -> None:
         """For the event in hand. If that is not in sight, the view is searched for the one nearest the cursor."""
-        state = self._state
+        state, reach_ns = self._state, to_ns(_LEAD_S + self._state.inventory.crossing_s / 2)
 
         def choose_event(found: list[Candidate]) -> None:
             most = max((candidate.stations for candidate in found), default=0)
@@ -70,7 +70,7 @@ class Proposing(QObject):
 
         if not self._locating.is_ready:
             state.said.emit("The locator is still starting; try again in a moment.")
-        elif state.current and self._picking.is_near_event(min(max(state.current.reference_ns, shown[0]), shown[1])):
+        elif state.current and shown[0] - reach_ns <= state.current.reference_ns <= shown[1] + reach_ns:
             self._propose_for_current()
         else:
             self._detecting.search(shown, choose_event)
@@ -87,7 +87,7 @@ class Proposing(QObject):
         )
         expected = [time for prediction in self._locating.predictions.values() for time in prediction.times_ns.values()]
         span = window[0] - to_ns(_MARGIN_S), max([window[1] + to_ns(crossing_s / 2), *expected]) + to_ns(_MARGIN_S)
-        stations, read = self._records.archive.stations(window), self._records.reader(Recipe())
+        stations, read = self._records.archive.stations(window), self._records.reader(Recipe(rotation="ZNE"))
 
         def work(job: Job) -> list[Pick]:
             from seisdesk.core.autopick import Picker

@@ -50,6 +50,7 @@ class State(QObject):
         self.station: StationKey | None = None
         self.pick_key = 0
         self.is_previewing = False
+        self.keeps_view = False  # as the last change of event asked
         self.revision = 0  # counts stored edits, so that a late result can tell that it is out of date
         self.undo_stack: list[HistoryEntry] = []
         self.redo_stack: list[HistoryEntry] = []
@@ -61,10 +62,6 @@ class State(QObject):
     @property
     def pick(self) -> Pick | None:
         return next((pick for pick in self.picks if pick.key == self.pick_key), None)
-
-    def is_newest(self, event: Event) -> bool:
-        """Whether the last edit touched this event alone."""
-        return bool(self.undo_stack) and self.undo_stack[-1].step.event_keys == {event.key}
 
     def station_of(self, pick: Pick) -> StationKey:
         return self.inventory.key_of(pick.network, pick.station)
@@ -101,14 +98,15 @@ class State(QObject):
         except InputError:
             return
 
-    def show_event(self, key: int) -> None:
-        """A key that no event has leaves none in hand."""
+    def show_event(self, key: int, keep_view: bool = False) -> None:
+        """A key that no event has leaves none in hand. `keep_view` is for an event that the analyst is looking at."""
         if self.project and key != (self.current.key if self.current else 0):
             self.cancel_preview()
             self.current, self.pick_key = next(iter(self.project.events([key])), None), 0
-            self._announce_current()
+            self._announce_current(keep_view)
 
-    def _announce_current(self) -> None:
+    def _announce_current(self, keep_view: bool = False) -> None:
+        self.keeps_view = keep_view
         for signal in self.current_changed, self.picks_changed, self.picks_stored, self.selection_changed:
             signal.emit()
 
@@ -203,7 +201,7 @@ class State(QObject):
         if inputs or model != self.model:
             self.inputs_changed.emit()
         if before and not self.current:
-            self._announce_current()
+            self._announce_current(keep_view=True)
         elif was_previewing or (before and step and before.key in step.event_keys):
             self.picks_changed.emit()
             self.picks_stored.emit()

@@ -13,7 +13,7 @@ from itertools import compress
 import numpy as np
 
 from seisdesk.core.location.locator import locate_event
-from seisdesk.core.location.prediction import predict_arrivals
+from seisdesk.core.location.prediction import Prediction, predict_arrivals
 from seisdesk.core.signal.filters import filtered
 from seisdesk.core.signal.onsets import energy_ratio, find_onset
 from seisdesk.core.signal.rotation import together
@@ -34,7 +34,7 @@ _BANDS = Band(1, 30, 2), Band(2, 10, 2), Band(8, 30, 2), Band(0.7, 4, 2)
 _LEAST_CONTRAST = {"P": 2.8, "S": 2.0}
 _SCRATCH_RATIO = 8.0
 _ROUNDS = 3
-_SHARP_S = 0.03
+_SHARP_S = 0.04  # the least uncertainty that a proposal claims
 _LEAD_S = 2.5  # how long before most stations the first may hear an event
 _TIME_TOLERANCE_S = 15.0  # an earthquake this much farther from the event's time must be ten times larger
 
@@ -91,18 +91,34 @@ class _Station:
         time_ns = min(time for time, ratio in rises if ratio >= max(ratio for _, ratio in rises) ** 0.5)
         return self.onset("P", (time_ns - to_ns(1.0), time_ns + to_ns(0.6)))
 
-    def onset(self, phase: str, window: Span) -> Pick | None:
+    def _transverse(self, stretches: list[tuple[Trace, Floats]], back_azimuth_deg: float) -> list[tuple[Trace, Floats]]:
+        if [channel.id.component for channel in self._channels["S"]] != ["N", "E"]:
+            return []
+        across = np.array([[math.sin(math.radians(back_azimuth_deg)), -math.cos(math.radians(back_azimuth_deg))]])
+        return [(trace, across @ rows) for trace, rows in stretches if len(rows) == 2]
+
+    def onset(self, phase: str, window: Span, back_azimuth_deg: float | None = None) -> Pick | None:
         """The middle one of the bands that see it well, since any one band can be misled. Their spread is its doubt."""
         middle = (window[0] + window[1]) // 2
         stretches = [stretch for band in _BANDS if (stretch := self._rows(phase, band, middle))]
         onsets = [onset for stretch in stretches if (onset := find_onset(*stretch, window, phase == "P"))]
+        if back_azimuth_deg is not None:
+            # Waves converted to P come just before S, but leave the transverse component alone.
+            pure = [
+                onset
+                for stretch in self._transverse(stretches, back_azimuth_deg)
+                if (onset := find_onset(*stretch, window, False))
+            ]
+            onsets = pure if any(onset.contrast >= 1.5 * _LEAST_CONTRAST[phase] for onset in pure) else onsets
         contrast = max((onset.contrast for onset in onsets), default=0.0)
         if contrast < _LEAST_CONTRAST[phase]:
             return None
         clear = sorted(onset for onset in onsets if onset.contrast >= max(contrast / 2, 0.8 * _LEAST_CONTRAST[phase]))
         onset, trace = clear[(len(clear) - 1) // 2], stretches[0][0]
         spread_s = np.median([abs(other.time_ns - onset.time_ns) for other in clear]) / SECOND_NS
-        uncertainty = max((1 if phase == "P" else 2) * np.clip(0.4 / contrast, 0.02, 0.2), spread_s, 1 / trace.rate_hz)
+        uncertainty = max(
+            (1 if phase == "P" else 2) * np.clip(0.4 / contrast, _SHARP_S, 0.2), spread_s, 1 / trace.rate_hz
+        )
         agreed = {
             np.sign(other.first_motion) for other in clear if abs(other.time_ns - onset.time_ns) < _SHARP_S * SECOND_NS
         }
@@ -133,7 +149,8 @@ class _Attempt:
         onsets = [pick for pick in self.proposals if pick.phase == "P"]
         if not onsets:
             return self.origin is not None, -self.own_blunders, -math.inf
-        size = np.median([stations[pick.station].loudness(pick.time_ns) for pick in onsets]) * len(self.proposals)
+        weight = sum(_SHARP_S / (pick.uncertainty_s or 1) for pick in self.proposals)
+        size = np.median([stations[pick.station].loudness(pick.time_ns) for pick in onsets]) * weight**2
         off_s = abs(min(pick.time_ns for pick in onsets) - reference_ns) / SECOND_NS
         return self.origin is not None, -self.own_blunders, math.log10(size + 1e-30) - off_s / _TIME_TOLERANCE_S
 
@@ -189,8 +206,11 @@ class Picker:
     def _complete(self, attempt: _Attempt, stations: list[_Station]) -> _Attempt:
         sites = self.inventory.at(self.event.reference_ns)
         placed = [station for station in stations if station.key in sites]
+        # No prediction checks these, so only the sharp ones stay.
         unplaced = [
-            pick for pick in attempt.proposals if self.inventory.key_of(pick.network, pick.station) not in sites
+            p
+            for p in attempt.proposals
+            if self.inventory.key_of(p.network, p.station) not in sites and (p.uncertainty_s or 1) <= _SHARP_S
         ]
         for _ in range(_ROUNDS):
             if not (origin := attempt.origin):
@@ -199,9 +219,7 @@ class Picker:
             found = [
                 pick
                 for station in placed
-                for pick in _near_predictions(
-                    station, predictions[sites[station.key]].times_ns, origin, self._own(station, "P")
-                )
+                for pick in _near_predictions(station, predictions[sites[station.key]], origin, self._own(station, "P"))
                 if not self._own(station, pick.phase)
             ]
             attempt = self._locate([*found, *unplaced])
@@ -211,9 +229,9 @@ class Picker:
         return attempt
 
 
-def _near_predictions(station: _Station, times_ns: Mapping[str, int], origin: Origin, own_p: Pick | None) -> list[Pick]:
+def _near_predictions(station: _Station, prediction: Prediction, origin: Origin, own_p: Pick | None) -> list[Pick]:
     """The windows grow with travel time and with the errors of the origin, and keep clear of the other phase."""
-    if times_ns.keys() != {"P", "S"}:
+    if (times_ns := prediction.times_ns).keys() != {"P", "S"}:
         return []
     delay_s = (times_ns["S"] - times_ns["P"]) / SECOND_NS
     doubt_s = min(origin.semi_major_km / 12, 2.0) + 0.08 * (times_ns["P"] - origin.time_ns) / SECOND_NS
@@ -224,4 +242,5 @@ def _near_predictions(station: _Station, times_ns: Mapping[str, int], origin: Or
     p_ns = p.time_ns if p else times_ns["P"]
     s_ns = times_ns["S"] + p_ns - times_ns["P"]
     start_ns = max(s_ns - to_ns(0.5 + 1.5 * doubt_s), p_ns + to_ns(0.4 * delay_s))
-    return [pick for pick in (p, station.onset("S", (start_ns, s_ns + to_ns(0.5 + 1.5 * doubt_s)))) if pick]
+    s = station.onset("S", (start_ns, s_ns + to_ns(0.5 + 1.5 * doubt_s)), prediction.back_azimuth_deg)
+    return [pick for pick in (p, s) if pick]

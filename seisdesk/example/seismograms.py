@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from seisdesk.core.geodesy import distance_and_azimuths
-from seisdesk.core.traveltime.rays import travel_times
+from seisdesk.core.traveltime.phases import ray_path
+from seisdesk.core.traveltime.table import LOOKUP_FIELDS, look_up_times, table_for
 from seisdesk.example.sources import Source
 from seisdesk.model.arrays import Floats
 from seisdesk.model.station import Station
@@ -63,12 +64,17 @@ def rays_to(source: Source, station: Station, model: VelocityModel) -> dict[str,
     s_hz = 9.0 - 0.9 * source.magnitude
     displacement_nm = 10 ** (source.magnitude - 1.11 * math.log10(path_km) - 0.00189 * path_km + 2.09)
     size = 2 * math.pi * s_hz * displacement_nm * 1e-9 * COUNTS_PER_M_S * 1.5
-    rays = {}
+    rays, table = {}, table_for(model)
     for phase in PHASES:
-        found = travel_times(model, phase, distance, source.depth_km, elevation_m=station.elevation_m)
-        if math.isnan(found.time_s):
+        # The table, as tracing each ray by itself would make the first start ten times slower.
+        lookups, times = (
+            np.array([table.lookup(ray_path(phase, model), station.depth_km)] * 2, LOOKUP_FIELDS),
+            np.empty(2),
+        )
+        look_up_times(table.sheets, lookups, np.array([distance, distance + 0.1]), source.depth_km, times)
+        if np.isnan(times).any():
             continue
-        sine = min(float(found.slowness_s_km) * model.layers[0].at(0)[phase[-1] == "S"], 0.95)
+        sine = min(10 * (times[1] - times[0]) * model.layers[0].at(0)[phase[-1] == "S"], 0.95)
         cosine = math.sqrt(1 - sine**2)
         motion = {
             "P": 0.4 * p_lobe * (cosine * up + sine * radial),
@@ -76,9 +82,7 @@ def rays_to(source: Source, station: Station, model: VelocityModel) -> dict[str,
             "SxS": -(0.22 + 0.4 * sine) * s_lobe * transverse,
             "SP": 0.45 * p_lobe * math.exp(-((source.depth_km / 8) ** 2)) * (radial + 0.3 * up),
         }[phase]
-        rays[phase] = Ray(
-            source.time_ns + to_ns(float(found.time_s)), size * motion, s_hz * (1.5 if phase == "P" else 1)
-        )
+        rays[phase] = Ray(source.time_ns + to_ns(times[0]), size * motion, s_hz * (1.5 if phase == "P" else 1))
     return rays
 
 

@@ -26,6 +26,8 @@ class StatusBar(QStatusBar):
         controller.activity_changed.connect(lambda: self._soon.isActive() or self._soon.start())
         controller.state.said.connect(lambda text: self.showMessage(text, 10000))
         controller.state.project_changed.connect(lambda: self._take_notes([]))
+        controller.state.current_changed.connect(self.clearMessage)
+        controller.state.edited.connect(lambda _: self.clearMessage())
         controller.files.reported.connect(self._take_notes)
         self.cancel_button.clicked.connect(controller.cancel_jobs)
         self.notes_button.clicked.connect(self._show_notes)

@@ -16,6 +16,7 @@ THEMES = ("system", "light", "dark")
 @dataclass(frozen=True)
 class Colours:
     window: str
+    button: str
     paper: str
     stripe: str
     ink: str
@@ -36,6 +37,7 @@ class Colours:
 
 _LIGHT = Colours(
     window="#eef0f2",
+    button="#eef0f2",
     paper="#ffffff",
     stripe="#f5f7f9",
     ink="#1c2127",
@@ -54,7 +56,8 @@ _LIGHT = Colours(
     later=("#009e73", "#b0579a", "#b07d00", "#3a9bd0", "#7a6a1f", "#6a51a3", "#8c564b"),
 )
 _DARK = Colours(
-    window="#2a2e33",
+    window="#363b42",
+    button="#4a515a",
     paper="#191c20",
     stripe="#20242a",
     ink="#e3e7eb",
@@ -83,12 +86,19 @@ def colours() -> Colours:
 def apply_theme(choice: str) -> None:
     """Widgets hear of it as a change of palette."""
     global _current
+    hints = QGuiApplication.styleHints()
+    hints.blockSignals(True)  # the style draws frames and icons by the scheme, whatever the palette
+    hints.setColorScheme(
+        {"light": Qt.ColorScheme.Light, "dark": Qt.ColorScheme.Dark}.get(choice, Qt.ColorScheme.Unknown)
+    )
+    hints.blockSignals(False)
     system_is_dark = QGuiApplication.styleHints().colorScheme() == Qt.ColorScheme.Dark
     _current = c = _DARK if choice == "dark" or (choice == "system" and system_is_dark) else _LIGHT
     palette, role = QPalette(QColor(c.window), QColor(c.window)), QPalette.ColorRole
     for colour, roles in (
         (c.paper, (role.Base, role.ToolTipBase)),
         (c.stripe, (role.AlternateBase,)),
+        (c.button, (role.Button,)),
         (c.ink, (role.Text, role.WindowText, role.ButtonText, role.ToolTipText)),
         (c.faint, (role.PlaceholderText,)),
         (c.accent, (role.Highlight, role.Link, role.Accent)),

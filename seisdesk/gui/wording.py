@@ -22,6 +22,8 @@ def kilometres(value: float) -> str:
 def why_no_solution(controller: Controller) -> str:
     """Empty when there is one."""
     state, located = controller.state, controller.locating.located
+    if not state.project:
+        return ""
     if not state.inventory.stations:
         return "Add a station file (File > Add Files) to locate events."
     if not state.picks:

@@ -68,10 +68,10 @@ WORKSPACES = {
     "Relocate": Workspace(
         False,
         (
-            DockColumn(True, 0.29, ((0.65, "Map"), (0.35, "Events"))),
-            DockColumn(True, 0.27, ((0.68, "Hypocentre"), (0.32, "Origins"))),
-            DockColumn(False, 0.24, ((0.5, "Residuals"), (0.5, "Arrivals"))),
-            DockColumn(False, 0.2, ((0.68, "Model"), (0.32, "Locator"))),
+            DockColumn(True, 0.27, ((0.58, "Map"), (0.42, "Events"))),
+            DockColumn(True, 0.28, ((0.66, "Hypocentre"), (0.34, "Arrivals Origins"))),
+            DockColumn(False, 0.22, ((1.0, "Residuals"),)),
+            DockColumn(False, 0.23, ((0.66, "Model"), (0.34, "Locator"))),
         ),
     ),
 }
@@ -128,11 +128,11 @@ class Workspaces:
             self._preferences.set(
                 f"layouts/{self.current}", self._window.saveState(len(DOCKS)).toBase64().toStdString()
             )
-            self._preferences.set("workspace", self.current)
 
     def enter(self, name: str) -> None:
         self.remember()
         self.current = name
+        self._preferences.set("workspace", name)
         if seismograms := self._window.centralWidget():
             seismograms.setVisible(WORKSPACES[name].shows_seismograms)
         layout = QByteArray.fromBase64(self._preferences.get(f"layouts/{name}", "").encode())

@@ -34,10 +34,10 @@ class TriggerSettings:
     """An event is `stations` stations whose short-term over long-term energy passes `ratio` within `window_s`."""
 
     low_hz: float = 2.0
-    high_hz: float = 15.0
-    short_s: float = 0.5
+    high_hz: float = 25.0
+    short_s: float = 0.3
     long_s: float = 10.0
-    ratio: float = 8.0
+    ratio: float = 6.0
     stations: float = 4
     window_s: float = 8.0
 

@@ -32,7 +32,7 @@ def together(channels: Sequence[Channel]) -> Iterator[tuple[Trace, Floats]]:
 
 
 def _overlapping(channels: Sequence[Channel]) -> Iterator[tuple[Trace, ...]]:
-    for first in channels[0].traces:
+    for first in channels[0].traces if channels else ():
         near = (
             [t for t in channel.traces if t.start_ns < first.end_ns and first.start_ns < t.end_ns]
             for channel in channels[1:]

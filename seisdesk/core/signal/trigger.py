@@ -4,6 +4,7 @@ import math
 import statistics
 from collections import Counter
 from collections.abc import Iterable
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,7 @@ import numpy as np
 from seisdesk.core.signal.filters import filtered
 from seisdesk.core.signal.onsets import energy_ratio
 from seisdesk.core.signal.segments import runs
+from seisdesk.model.arrays import Floats
 from seisdesk.model.recipe import Band, TriggerSettings
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
@@ -31,11 +33,12 @@ class Candidate(NamedTuple):
     stations: int
 
 
-def station_triggers(station: StationKey, trace: Trace, settings: TriggerSettings) -> list[Trigger]:
-    """One for each stretch where the ratio stays up and passes the threshold. The start of a trace never triggers."""
-    samples = filtered(trace, Band(settings.low_hz, settings.high_hz)).samples
+def station_triggers(station: StationKey, trace: Trace, rows: Floats, settings: TriggerSettings) -> list[Trigger]:
+    """One for each stretch where the rows' energy ratio stays up and passes the threshold, but none at the start."""
+    band = Band(settings.low_hz, settings.high_hz)
+    samples = np.array([filtered(replace(trace, samples=row), band).samples for row in rows])
     skipped = int(_SETTLING_S * trace.rate_hz)
-    ratio = energy_ratio(samples[None, skipped:], trace.rate_hz, settings.short_s, settings.long_s)
+    ratio = energy_ratio(samples[:, skipped:], trace.rate_hz, settings.short_s, settings.long_s)
     passing = np.flatnonzero(ratio >= settings.ratio)
     triggers = []
     for start, end in runs(ratio > min(_RELEASE_RATIO, settings.ratio / 2)) if len(passing) else ():

@@ -40,7 +40,9 @@ class ArrivalTable(QWidget):
                 edit=lambda r, _: controller.picking.toggle_excluded(r.pick),
             ),
             Column("Phase", lambda r: r.pick.phase, "SxS", colour=lambda r: phase_colour(r.pick.phase)),
-            Column("O−C s", lambda r: r.arrival.residual_s, "+00.00", "+z.2f", "Observed minus computed time", _colour),
+            Column(
+                "O−C s", lambda r: r.arrival.residual_s, "+000.00", "+z.2f", "Observed minus computed time", _colour
+            ),
             Column("Dist km", lambda r: r.arrival.distance_km, "000.0", ".1f", "Epicentral distance"),
             Column("Az °", lambda r: r.arrival.azimuth_deg, "0000", ".0f", "Azimuth from the epicentre"),
             Column(
@@ -50,11 +52,11 @@ class ArrivalTable(QWidget):
                 tip="What the locator did with the pick",
                 colour=_colour,
             ),
+            Column("Channel", lambda r: r.pick.channel, "HHZ"),
             Column("Take-off °", lambda r: r.arrival.takeoff_deg, "000", ".0f", "From straight down"),
             Column("Weight", lambda r: r.arrival.weight, "0.00", ".2f", "Probability that the pick is no blunder"),
             Column("± s", lambda r: r.pick.uncertainty_s, "0.000", ".3f", "Reading error, one standard deviation"),
             Column("Time (UTC)", lambda r: r.pick.time_ns, "0000-00-00 00:00:00.000", format_time),
-            Column("Channel", lambda r: r.pick.channel, "HHZ"),
             Column("Polarity", lambda r: r.pick.polarity, "down"),
             Column("Onset", lambda r: r.pick.onset, "impulsive"),
             Column("Read by", lambda r: r.pick.method or "analyst", "correlation"),

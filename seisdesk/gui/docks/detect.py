@@ -11,7 +11,7 @@ _FIELDS = (
     Field(
         "window_s", "Within", "About the time that P takes to reach that many stations", limits=(0.01, 600), unit="s"
     ),
-    Field("ratio", "STA/LTA above", "Short-term over long-term mean energy of the vertical", limits=(1.5, 1000)),
+    Field("ratio", "STA/LTA above", "Short-term over long-term mean energy of all components", limits=(1.5, 1000)),
     Field("short_s", "Short window", limits=(0.01, 60), unit="s", decimals=2),
     Field("long_s", "Long window", limits=(0.1, 600), unit="s"),
     Field("low_hz", "Low corner", limits=(0.1, 5000), unit="Hz"),

@@ -1,6 +1,7 @@
 """The list of events, with its filter and the type, status and comment of the one in hand."""
 
 from collections.abc import Callable
+from functools import partial
 
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QComboBox, QLineEdit, QWidget
@@ -32,9 +33,9 @@ _COLUMNS = (
     Column("✓", lambda e: _REVIEW_MARKS[e.review], "", tip="Reviewed, or rejected"),
     Column("M", lambda e: e.magnitude, "0.0", "z.1f", "ML, or else Md"),
     Column("km", lambda e: e.depth_km, "00.0", "z.1f", "Depth below sea level"),
+    Column("Event", lambda e: e.id, "Kurayoshi-00000000-0000"),
     Column("Picks", lambda e: e.picks_used, "000", "d", "Picks used"),
     Column("RMS s", lambda e: e.rms_s, "0.00", ".2f", "Root mean square residual"),
-    Column("Event", lambda e: e.id, "Kurayoshi-00000000-0000"),
     Column("Type", lambda e: e.kind, "earthquake"),
     Column("Status", lambda e: e.status, "located; depth poorly", colour=_colour),
     Column("Comment", lambda e: e.comment, "x" * 30),
@@ -66,7 +67,7 @@ class EventList(QWidget):
         ):
             field.setFocusPolicy(Qt.FocusPolicy.ClickFocus)
             field.returnPressed.connect(commands.return_focus)
-            commands.add(f"Event/{title}", field.setFocus, key)
+            commands.add(f"Event/{title}", partial(field.setFocus, Qt.FocusReason.ShortcutFocusReason), key)
         parts = (
             row_of(self.filter, margin=2),
             self.table,

@@ -7,7 +7,7 @@ from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
-from seisdesk.gui.drawing import Align, draw_text, nearest, round_step
+from seisdesk.gui.drawing import Align, draw_text, nearest
 from seisdesk.gui.plot import Plot, PlotGrid
 from seisdesk.gui.table import plain_tip
 from seisdesk.gui.theme import brush, colours, pen, phase_colour
@@ -35,7 +35,7 @@ class ResidualPlot(Plot):
         located = self._controller.locating.located
         pairs = zip(located.solution.event.picks, located.solution.arrivals, strict=True) if located else ()
         self.shown = [(pick, arrival) for pick, arrival in pairs if arrival.residual_s is not None]
-        self.hint = why_no_solution(self._controller)
+        self.hint = why_no_solution(self._controller) or ("" if self.shown else " ")
         if located and not located.is_preview:
             self.fit()
         self.redraw()
@@ -43,7 +43,7 @@ class ResidualPlot(Plot):
     def fit(self) -> None:
         """To the picks that count. The others stay in sight at the edge."""
         if self.shown:
-            reach = round_step(max(1.25 * max(abs(a.residual_s or 0) * a.use.counts for _, a in self.shown), 0.1))
+            reach = max(1.2 * max(abs(a.residual_s or 0) * a.use.counts for _, a in self.shown), 0.1)
             far = 360 if self._against == "azimuth_deg" else 1.03 * max(a.distance_km or 0 for _, a in self.shown)
             self.set_limits((-0.02 * far, -1.12 * reach), (1.02 * far, 1.12 * reach))
 

@@ -40,7 +40,7 @@ class AssistCommands:
             "O",
         )
         add("Pick/Similar Event/Carry Its Pick Across", lambda: comparing.carry(self._focus_ns()), "K")
-        add("Pick/Similar Event/Propose All Its Picks", comparing.carry_all, "Shift+K")
+        add("Pick/Similar Event/Propose Its P and S Everywhere", comparing.carry_all, "Shift+K")
         add("Pick/Magnitude/Coda End", lambda: picks.pick(CODA_END), "C")
         add("Pick/Magnitude/Amplitude at the Cursor", self._measure, "M")
         add("Pick/Magnitude/Amplitudes at All Stations", controller.measuring.measure_amplitudes, "Shift+M")

@@ -192,10 +192,13 @@ class Canvas(QWidget):
 
     def absence(self, row: Row) -> str:
         """Why a row shows no trace; empty if it shows one."""
-        if row.recording and row.recording.note and not any(lane.channel.traces for lane in row.lanes):
-            return row.recording.note
-        if any(lane.channel.traces for lane in row.lanes):
+        start, end = (row.zero_ns + to_ns(time) for time in (self.time.start_s, self.time.end_s))
+        if any(trace.start_ns <= end and start <= trace.end_ns for lane in row.lanes for trace in lane.channel.traces):
             return ""
+        if any(lane.channel.traces for lane in row.lanes):
+            return "no record at this time"
+        if row.recording and row.recording.note:
+            return row.recording.note
         if row.recording is None:
             return "loading…" if self.feed.worker.is_busy else ""
         return "no such component" if any(channel.traces for channel in row.recording.channels) else "no waveform"

@@ -151,7 +151,7 @@ def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, i
     """Returns its right edge."""
     metrics = painter.fontMetrics()
     box = QRectF(x, y, metrics.horizontalAdvance(text) + 2, metrics.height() - 1)
-    painter.fillRect(box, brush(tint(colours().paper, 190)))
+    painter.fillRect(box, brush(tint(colours().paper, 225)))
     painter.setPen(pen(colour))
     painter.drawText(int(x + 1), int(y + metrics.ascent()), text)
     if is_struck:

@@ -74,16 +74,7 @@ class Navigation(QObject):
     def _open_event(self) -> None:
         event, extent, arrangement = self._state.current, self._controller.records.archive.extent, self._arrangement
         start_ns, end_ns = self.shown_ns
-        # An event just begun in the records on show, or just deleted, leaves the view where it is.
-        is_begun = (
-            event is not None
-            and len(event.picks) <= 1
-            and self._state.is_newest(event)
-            and start_ns < event.reference_ns < end_ns
-        )
-        stays = bool(self.overview.rows and self._state.undo_stack + self._state.redo_stack) and (
-            is_begun or event is None
-        )
+        stays = self._state.keeps_view and bool(self.overview.rows)
         self._awaits_solution = not stays
         if stays:
             arrangement.set_reference(start_ns)
@@ -105,6 +96,9 @@ class Navigation(QObject):
                 next((key for key in self._arrangement.order if key in recorded), self._arrangement.order[0])
             )
             self._open_close_up()
+            if (event := self._state.current) and (station := self._state.station) and not self.overview.underMouse():
+                time_ns = self._arrangement.expected_ns(station, self._arrangement.phase)
+                self._arrangement.move_cursor(Cursor(station, event.reference_ns if time_ns is None else time_ns))
 
     def _take_solution(self) -> None:
         located = self._controller.locating.located
@@ -112,7 +106,11 @@ class Navigation(QObject):
             return
         if self._awaits_solution and located.solution.origin and not self._state.pick:
             self._settle()
-        elif located.solution.origin and not self._arrangement.distances_km and not self._state.pick:
+        elif (
+            located.solution.origin
+            and not self._arrangement.distances_km
+            and not (self._state.pick and self.overview.underMouse())
+        ):
             self.rearrange()
         else:
             self._arrangement.align()
@@ -147,7 +145,7 @@ class Navigation(QObject):
             start, length = -10.0, 60.0
         else:
             start = (extent[0] - arrangement.zero_ns(None)) / SECOND_NS
-            length = min((extent[1] - extent[0]) / SECOND_NS, _FIRST_LOOK_S)
+            length = min((int(self._controller.records.archive.coverage[0, 1]) - extent[0]) / SECOND_NS, _FIRST_LOOK_S)
         self.overview.time.set(start, length, by_user=False)
 
     def reset(self) -> None:
@@ -241,6 +239,22 @@ class Navigation(QObject):
         self._arrangement.browse(time_ns)
         length_s = self.overview.time.length_s
         self.overview.time.set((time_ns - self._arrangement.reference_ns) / SECOND_NS - length_s / 2, length_s)
+
+    def step_screen(self, direction: int) -> None:
+        """Over any stretch without records."""
+        time, (start_ns, end_ns) = self.overview.time, self.shown_ns
+        shift_ns, coverage = to_ns(0.9 * direction * time.length_s), self._controller.records.archive.coverage
+        ahead = (
+            coverage[coverage[:, 1] > start_ns + shift_ns]
+            if direction > 0
+            else coverage[coverage[:, 0] < end_ns + shift_ns]
+        )
+        if len(ahead) and direction > 0 and ahead[0, 0] > end_ns:
+            self.centre_on(int(ahead[0, 0]) + (end_ns - start_ns) // 2)
+        elif len(ahead) and direction < 0 and ahead[-1, 1] < start_ns:
+            self.centre_on(int(ahead[-1, 1]) - (end_ns - start_ns) // 2)
+        else:
+            time.pan(shift_ns / SECOND_NS)
 
     def zoom(self, factor: float) -> None:
         canvas, cursor = self.active, self._arrangement.cursor

@@ -27,7 +27,8 @@ class Overview(Canvas):
         self.wanted_rows: int | None = None  # None fits as many as stay readable
         self._distance_range = 0.0, 1.0
         self._names: dict[str, QStaticText] = {}
-        self.layers.append(_paint_curves)
+        self.layers += [_paint_curves, _paint_section_names]
+        controller.files.worker.activity_changed.connect(self.stale)
 
     @property
     def shown_rows(self) -> int:
@@ -95,6 +96,8 @@ class Overview(Canvas):
         return rows
 
     def empty_text(self) -> str:
+        if job := self.controller.files.worker.running:
+            return f"{job.title}…"
         if self.controller.records.archive.extent:
             return "No records at this time. Press Home to go back to them."
         return "Open waveforms with File > Open, or drop files and folders here."
@@ -109,8 +112,8 @@ class Overview(Canvas):
             for row in self.rows[1 - round(self.first_row) % 2 :: 2]:
                 painter.fillRect(QRectF(0, row.top, area.right(), row.bottom - row.top), brush(colours().stripe))
         line, free_from = painter.fontMetrics().height(), -math.inf
-        for row in sorted(self.rows, key=lambda row: row.top):
-            is_roomy = row.bottom - row.top >= 2 * line - 4 and not arrangement.shows_section
+        for row in () if self.is_section else self.rows:
+            is_roomy = row.bottom - row.top >= 2 * line - 4
             if row.middle - line / 2 >= free_from:
                 free_from = row.middle + line / 2 - 3
                 self._paint_name(painter, row, line, is_roomy)
@@ -119,18 +122,14 @@ class Overview(Canvas):
                 draw_text(painter, area.right() - 6, row.middle, reason, Align.AlignRight | Align.AlignVCenter)
 
     def _paint_name(self, painter: QPainter, row: Row, line: int, is_roomy: bool) -> None:
-        is_section = self.arrangement.shows_section
-        name = row.station.code if is_section else row.station.label
+        name = row.station.label
         if name not in self._names:
             self._names[name] = QStaticText(
                 painter.fontMetrics().elidedText(name, Qt.TextElideMode.ElideLeft, int(self.area.left()) - 8)
             )
             self._names[name].setTextFormat(Qt.TextFormat.PlainText)
         painter.setPen(pen(colours().ink))
-        left = self.area.left() + 3 if is_section else 6
-        painter.drawStaticText(
-            int(left), round(row.middle - (line - 1 if is_roomy or is_section else line / 2)), self._names[name]
-        )
+        painter.drawStaticText(6, round(row.middle - (line - 1 if is_roomy else line / 2)), self._names[name])
         if is_roomy:
             distance = self.arrangement.distances_km.get(row.station)
             parts = (
@@ -178,3 +177,18 @@ def _paint_curves(painter: QPainter, canvas: Canvas) -> None:
             inside := points[(points[:, 1] < canvas.area.bottom() - 4 - 16 * number) & (x < canvas.area.right() - 24)]
         ):
             paint_label(painter, inside[-1, 0] + 4, inside[-1, 1] - 14, phase, phase_colour(phase))
+
+
+def _paint_section_names(painter: QPainter, canvas: Canvas) -> None:
+    """At the right edge. Names that would collide stand side by side."""
+    metrics, placed = painter.fontMetrics(), list[QRectF]()
+    for row in sorted(canvas.rows, key=lambda row: row.top) if canvas.is_section else ():
+        box = QRectF(
+            0, row.middle - metrics.height() / 2, metrics.horizontalAdvance(row.station.code) + 5, metrics.height() - 2
+        )
+        box.moveRight(canvas.area.right())
+        while rival := next((other for other in placed if other.intersects(box)), None):
+            box.moveRight(rival.left() - 1)
+        if box.left() > canvas.area.right() - 0.25 * canvas.area.width():
+            placed.append(box)
+            paint_label(painter, box.left(), box.top(), row.station.code, colours().ink)

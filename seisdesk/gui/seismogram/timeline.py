@@ -50,7 +50,11 @@ class Timeline(QWidget):
             if len(coverage)
             else coverage
         )
-        self.setVisible(bool(len(coverage) and np.diff(self._covered).max() > _SHORTEST_STRETCH_NS))
+        is_continuous = bool(len(coverage) and np.diff(self._covered).max() > _SHORTEST_STRETCH_NS)
+        # Until there are events to step through, the strip is also the way to records that are cut short.
+        is_only_way = len(coverage) > 1 and not self._state.summaries
+        self._covered = coverage if is_only_way else self._covered
+        self.setVisible(is_continuous or is_only_way)
         self.update()
 
     @property

@@ -27,6 +27,9 @@ def file_stamps(paths: Iterable[Path]) -> Stamps:
 
 def store_contents(project: Project, contents: Contents) -> None:
     """Call it within `Project.edit`. What has to be assumed is added to the notes."""
+    places = {(station.label, station.span_ns): station.position for station in project.stations()}
+    if moved := [s.label for s in contents.stations if places.get((s.label, s.span_ns), s.position) != s.position]:
+        contents.notes.append(f"These stations now stand at another place than before: {', '.join(moved)}")
     project.add_stations(contents.stations)
     known = Inventory(project.stations())
     project.add_stations(site for site in contents.instrument_sites if not known.candidates(site.network, site.code))

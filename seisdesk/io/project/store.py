@@ -237,8 +237,9 @@ class Project:
         return key
 
     def put_event(self, event: Event) -> None:
-        """Overwrite its type, review status and comment."""
-        self._rows(f"UPDATE events SET {_equal(_DETAILS)} WHERE key = ?", *records.values(event, _DETAILS), event.key)
+        """Overwrite its time, type, review status and comment."""
+        columns = "time_ns", *_DETAILS
+        self._rows(f"UPDATE events SET {_equal(columns)} WHERE key = ?", *records.values(event, columns), event.key)
 
     def remove_event(self, key: int) -> None:
         """With its picks. Its origins stay, for an undo to find."""

@@ -13,7 +13,7 @@ def search(arrivals, stations=6):
     settings, random, triggers = TriggerSettings(), np.random.default_rng(4), []
     for number in range(stations):
         samples = 1e4 + random.normal(size=COUNT) + sum(20 * wavelet(time, COUNT) for time in arrivals(number))
-        triggers += station_triggers(StationKey("", f"S{number}"), trace(samples), settings)
+        triggers += station_triggers(StationKey("", f"S{number}"), trace(samples), samples[None], settings)
     return coincidences(triggers, settings)
 
 

@@ -90,3 +90,20 @@ def test_only_what_is_shown_is_held_and_a_spike_shows_at_every_zoom(open_desk, t
         reach = 3 + round(0.002 / length_s * overview.area.width())
         assert min(image.pixelColor(near, y).lightness() for near in range(x - reach, x + reach)) < 160, length_s
     assert outlined == {True, False}
+
+
+def test_picking_the_next_earthquake_leaves_the_last_one_alone_and_a_wrong_merge_splits_clean(example):
+    example.press("Ctrl+Shift+T", "W", "Shift+Return")
+    first, origin = example.state.current, example.locating.origin
+    later = min(
+        (e for e in example.state.summaries.values() if e.time_ns > first.reference_ns), key=lambda e: e.time_ns
+    )
+    example.panel.navigation.centre_on(later.time_ns)
+    example.hover(example.overview, example.point("TT", later.time_ns + 10**9))
+    example.press("P")
+    assert (example.state.current.key, len(example.state.picks)) == (later.key, 1)
+    assert example.state.project.events([first.key])[0].picks == first.picks
+    example.controller.cataloguing.merge([later.key, first.key])
+    example.controller.cataloguing.split(later.time_ns - 20 * 10**9)
+    example.settle()
+    assert (example.state.picks, example.locating.origin) == (first.picks, origin)

@@ -1,0 +1,49 @@
+"""What a release stored opens, whole, in every later one."""
+
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+import pytest
+
+from seisdesk import InputError, Pick, StationCorrection
+from seisdesk.io.instruments import response_of
+from seisdesk.io.project.store import Project
+
+
+def restore(folder, damage=""):
+    with closing(sqlite3.connect(folder / "old.seisdesk")) as connection:
+        connection.executescript(Path(__file__).with_name("version-1.sql").read_text() + damage)
+    return closing(Project(folder / "old.seisdesk"))
+
+
+def test_version_1(tmp_path):
+    with restore(tmp_path) as project:
+        (event,), (summary,), stations = project.events(), project.summaries(), project.stations()
+        assert (event.id, event.kind, event.review, len(event.picks)) == ("tomieda", "blast", "reviewed", 7)
+        details = {"late_uncertainty_s": 0.2, "polarity": "up", "onset": "emergent", "method": "automatic"}
+        assert event.picks[0] == Pick(
+            "MZ", "P", -31535960400000000, 0.1, location="00", channel="HHZ", key=1, **details
+        )
+        assert (event.picks[5].amplitude_nm, event.picks[5].period_s, event.picks[6].excluded) == (120, 0.2, True)
+        assert (len(stations), stations[0].label, stations[0].sensor_depth_m, stations[0].end_ns) == (
+            9,
+            "XX.TT",
+            5,
+            10**18,
+        )
+        assert [past.origin.depth_fixed for past in project.origins(event.key)] == [True, False]
+        assert (event.origin.latitude, summary.magnitude_kind) == (pytest.approx(35.37, abs=0.03), "ML")
+        assert (project.model().reflector_km, project.model().layers[1].vp_km_s) == (16.5, 6.05)
+        assert project.location_settings().magnitudes.corrections == (StationCorrection("FO", ml=0.1),)
+        assert project.waveforms()[0].path == tmp_path / "records" / "fo.mseed"
+        assert response_of(project.instruments()[0].response, 100.0).values[0] == 1e9
+
+
+@pytest.mark.parametrize("damage", ["UPDATE settings SET value = '{'", "UPDATE picks SET uncertainty_s = 'x'"])
+def test_a_spoilt_row_is_called_damage(tmp_path, damage):
+    with (
+        restore(tmp_path, damage) as project,
+        pytest.raises(InputError, match=r"old\.seisdesk: the project is damaged"),
+    ):
+        project.model(), project.events()
