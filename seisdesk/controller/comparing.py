@@ -21,6 +21,8 @@ from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
 from seisdesk.model.trace import Recording, Span
 
+__all__ = ["Comparing", "Match"]
+
 _USUAL_BAND = Band(2, 20)  # for correlating, unless the analyst has a filter on
 _MOST_CANDIDATES = 40
 _LEAST_COEFFICIENT = 0.6

@@ -15,7 +15,7 @@ from seisdesk.model.arrays import Floats
 from seisdesk.model.trace import Channel, ChannelId, Recording, Span
 from seisdesk.model.words import sentence
 
-__all__ = ["DYNAMIC_RANGE_DB", "MOTION", "SPECTROGRAM", "SPECTRUM", "Findings", "Inspecting"]
+__all__ = ["DYNAMIC_RANGE_DB", "MOTION", "SPECTROGRAM", "SPECTRUM", "Findings", "Inspecting", "Spectrogram"]
 
 SPECTRUM, SPECTROGRAM, MOTION = "spectrum", "spectrogram", "motion"
 _MOST_MOTION_SAMPLES = 20000

@@ -25,6 +25,7 @@ from seisdesk.model.words import counted
 _MARGIN_NS = to_ns(30)
 _AMPLITUDE_REACH_S = 1.5
 _LEAST_S_WINDOW_S = 4.0
+_LEAST_SIGNAL_TO_NOISE = 2.0
 _WOOD_ANDERSON = Recipe(motion="Wood-Anderson")
 
 
@@ -49,6 +50,12 @@ def _amplitude(station: StationKey, recording: Recording, window: Span, componen
     swing, name = max(swings, key=lambda pair: pair[0].amplitude)
     amplitude_nm, period_s = (float(f"{value:.4g}") for value in (1e9 * swing.amplitude, swing.period_s))
     return replace(pick_on(station, name, AMPLITUDE, swing.time_ns), amplitude_nm=amplitude_nm, period_s=period_s)
+
+
+def _noise_nm(recording: Recording, code: str, p_ns: int) -> float:
+    traces = (trace for channel in recording.channels if channel.id.channel == code for trace in channel.traces)
+    swings = (largest_swing(trace.between(p_ns - to_ns(_LEAST_S_WINDOW_S + 1), p_ns - to_ns(1))) for trace in traces)
+    return 1e9 * max((swing.amplitude for swing in swings if swing), default=0.0)
 
 
 class Measuring(QObject):
@@ -129,7 +136,12 @@ class Measuring(QObject):
                 job.progress(done, len(windows))
                 try:
                     recording = read(station, (window[0] - _MARGIN_NS, window[1] + _MARGIN_NS), job)
-                    picks.append(replace(_amplitude(station, recording, window), method="automatic"))
+                    pick = _amplitude(station, recording, window)
+                    if _noise_nm(recording, pick.channel, window[0]) * _LEAST_SIGNAL_TO_NOISE > (
+                        pick.amplitude_nm or 0
+                    ):
+                        raise InputError("it does not stand out from the noise")
+                    picks.append(replace(pick, method="automatic"))
                 except InputError as error:
                     refusals.setdefault(error.cause, []).append(station.code)
             return picks, refusals

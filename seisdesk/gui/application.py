@@ -17,7 +17,8 @@ from seisdesk.controller.files import is_project
 def make_application() -> QApplication:
     existing = QApplication.instance()
     application = existing if isinstance(existing, QApplication) else QApplication(["seisdesk"])
-    application.setStyle("Fusion")
+    if application.style().name() != "fusion":
+        application.setStyle("Fusion")
     # A background thread otherwise keeps the interpreter for 5 ms each time that a call into Qt lets go of it.
     sys.setswitchinterval(0.0005)
     return application

@@ -108,7 +108,8 @@ def apply_theme(choice: str) -> None:
             palette.setColor(each, QColor(colour))
     for each in role.Text, role.WindowText, role.ButtonText:
         palette.setColor(QPalette.ColorGroup.Disabled, each, QColor(tint(c.faint, 170)))
-    QApplication.setPalette(palette)
+    if palette != QApplication.palette():
+        QApplication.setPalette(palette)
 
 
 def phase_colour(phase: str) -> str:

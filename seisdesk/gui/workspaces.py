@@ -61,7 +61,7 @@ WORKSPACES = {
             DockColumn(
                 False,
                 0.27,
-                ((0.58, "Hypocentre Model Locator"), (0.42, "Arrivals Residuals Magnitude Spectrum Motion")),
+                ((0.58, "Hypocentre Magnitude Model Locator"), (0.42, "Arrivals Residuals Spectrum Motion")),
             ),
         ),
     ),

@@ -78,9 +78,6 @@ class Channel:
     overlaps: tuple[Span, ...] = ()  # where two traces give different values
     clipped: tuple[Span, ...] = ()
 
-    def trace_at(self, time_ns: int) -> Trace | None:
-        return next((trace for trace in self.traces if trace.start_ns <= time_ns <= trace.end_ns), None)
-
 
 @dataclass(frozen=True, eq=False)
 class Recording:

@@ -123,6 +123,9 @@ class VelocityModel:
                 reach.append(((FASTEST_KM_S if gradient > 0 else value / 2) - value) / gradient)
         return last.depth_km + min(reach)
 
+    def layer_at(self, depth_km: float) -> Layer:
+        return next((layer for layer in reversed(self.layers) if layer.depth_km <= depth_km), self.layers[0])
+
     def with_layers(self, layers: Iterable[Layer]) -> "VelocityModel":
         """An edited copy, whose name says so."""
         layers = tuple(layers)

@@ -1,3 +1,4 @@
+import gc
 import shutil
 
 import pytest
@@ -21,6 +22,8 @@ def open_desk(qtbot):
     failures = [failure for desk in desks for failure in desk.failures]
     for desk in desks:
         desk.close()
+    desks.clear()
+    gc.collect()
     assert failures == []
 
 

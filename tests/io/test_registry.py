@@ -1,7 +1,8 @@
 import pytest
 
 from seisdesk import InputError
-from seisdesk.io.registry import list_files, read_files
+from seisdesk.io.files import list_files
+from seisdesk.io.registry import read_files
 from tests.support.tables import written
 
 

@@ -137,7 +137,7 @@ class Desk:
         dialog = next(dialog for dialog in self.window.findChildren(QFileDialog) if dialog.isVisible())
         field = dialog.findChild(QLineEdit, "fileNameEdit")
         field.setText(str(path))
-        QTest.keyClick(field, Qt.Key.Key_Return)
+        dialog.accept()  # Return would go to the completer if its list had opened
         self.settle()
         self.activate()
 

@@ -91,5 +91,5 @@ def incidence_deg(origin: Origin, station: Station, distance_km: float, model: V
     """Of the first P at the sensor, from the vertical."""
     distances = np.array([distance_km, distance_km + _NUDGE_KM])
     near, far = _times_s(origin, [(station, ray_path("P", model))], distances, model) * origin.velocity_factor
-    layer = next((layer for layer in reversed(model.layers) if layer.depth_km <= station.depth_km), model.layers[0])
+    layer = model.layer_at(station.depth_km)
     return math.degrees(math.asin(min(max((far - near) / _NUDGE_KM * layer.at(station.depth_km)[0], 0.0), 1.0)))

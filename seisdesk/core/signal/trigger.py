@@ -73,6 +73,10 @@ def coincidences(triggers: Iterable[Trigger], settings: TriggerSettings) -> list
         onset = next(
             place for place in range(first, ends[first]) if not claimed[place] and ordered[place].ratio >= least
         )
+        # The window with most stations may open after the nearest ones have triggered.
+        for place in range(onset - 1, int(np.searchsorted(times, times[onset] - window_ns)) - 1, -1):
+            if not claimed[place] and ordered[place].ratio >= least and times[onset] - times[place] < window_ns / 4:
+                onset = place
         candidates.append(Candidate(ordered[onset].time_ns, len(members(onset) | best)))
         for place in range(
             int(np.searchsorted(times, times[onset] - window_ns)), _end_of_event(ordered, onset, window_ns)

@@ -73,7 +73,7 @@ class ModelPlot(Plot):
                 y, at_left = self.pixels((0, depth))[1], name == "source"
                 painter.setPen(pen(colour, 1, Qt.PenStyle.DotLine))
                 painter.drawLine(QLineF(area.left(), y, area.right(), y))
-                x = self.pixels((sum(model.layers[0].at(0)) / 2, 0))[0] + 6 if at_left else area.right() - 2
+                x = self.pixels((sum(model.layer_at(depth).at(depth)) / 2, 0))[0] if at_left else area.right() - 2
                 draw_text(
                     painter, x, y, name, Align.AlignBottom | (Align.AlignHCenter if at_left else Align.AlignRight)
                 )

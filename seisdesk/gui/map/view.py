@@ -133,7 +133,7 @@ class MapView(Plot):
         for _, x, y in in_sight:
             painter.drawPolygon(polygon(0.7 * _TRIANGLE + (x, y)))
         in_sight = sorted(in_sight, key=lambda entry: entry[0].key not in picked)[:150]
-        taken += [QRectF(x - 4, y - 5, 8, 8) for station, x, y in in_sight if station.key in picked or not picked]
+        taken += [QRectF(x - 4, y - 4, 8, 7) for _, x, y in in_sight]
         painter.setPen(pen(colours().ink))
         for station, x, y in in_sight:
             size = painter.fontMetrics().tightBoundingRect(station.code)

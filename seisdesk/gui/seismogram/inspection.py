@@ -1,17 +1,22 @@
 """What the close-up adds to its traces: the spectrogram, a similar event, and the particle motion's window."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF
 from PySide6.QtGui import QColor, QImage, QPainter
 
-from seisdesk.controller.inspecting import DYNAMIC_RANGE_DB, MOTION, SPECTROGRAM
+from seisdesk.controller.comparing import Match
+from seisdesk.controller.inspecting import DYNAMIC_RANGE_DB, MOTION, SPECTROGRAM, Spectrogram
 from seisdesk.gui.drawing import polygon, round_step
 from seisdesk.gui.seismogram.canvas import Canvas
 from seisdesk.gui.seismogram.close_up import CloseUp
 from seisdesk.gui.seismogram.marks import paint_label
 from seisdesk.gui.seismogram.mouse import Drag
+from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.trace_painter import in_view, sample_places
 from seisdesk.gui.theme import brush, colours, pen, tint
+from seisdesk.model.pick import Pick
 from seisdesk.model.times import to_ns
 
 _USUAL_WINDOW_S = 0.3
@@ -34,7 +39,12 @@ class Inspection(QObject):
         self._place: object = None
         self._time_ns: int | None = None
         close_up.backdrops.append(self._paint_spectrogram)
-        close_up.layers += [self._paint_overlay, self._paint_window]
+        close_up.layers += [
+            self._paint_overlay,
+            self._paint_overlay_caption,
+            self._paint_frequencies,
+            self._paint_window,
+        ]
         close_up.laid_out.connect(self._follow)
         self._controller.state.selection_changed.connect(self._follow)
         self._controller.state.picks_changed.connect(self._follow)
@@ -99,50 +109,58 @@ class Inspection(QObject):
                 [QLineF(x, box.top() + 4, x, box.bottom() - 4) for x in box.center().x() + np.array([-3, 0, 3])]
             )
 
+    def _spectrograms(self) -> Iterator[tuple[Lane, list[Spectrogram], float]]:
+        """Each lane that has any, with its pixels to a hertz."""
+        images = self._inspecting.findings.spectrograms if SPECTROGRAM in self._inspecting.wanted else {}
+        for lane in self._canvas.rows[0].lanes:
+            if own := images.get(lane.channel.id):
+                yield lane, own, 2 * lane.half_height / max(image.nyquist_hz for image in own)
+
     def _paint_spectrogram(self, painter: QPainter, canvas: Canvas) -> None:
         """The components share one scale, down to DYNAMIC_RANGE_DB below the strongest."""
-        images = self._inspecting.findings.spectrograms if SPECTROGRAM in self._inspecting.wanted else {}
-        (row,), line = canvas.rows, painter.fontMetrics().height()
-        loudest = max((image.decibels.max() for own in images.values() for image in own), default=0.0)
+        loudest = max((image.decibels.max() for _, own, _ in self._spectrograms() for image in own), default=0.0)
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
-        for lane in row.lanes:
-            if not (own := images.get(lane.channel.id)):
-                continue
-            bottom, top_hz = lane.centre + lane.half_height, max(image.nyquist_hz for image in own)
-            px_per_hz = 2 * lane.half_height / top_hz
+        for lane, own, px_per_hz in self._spectrograms():
+            bottom = lane.centre + lane.half_height
             for image in own:
-                levels = np.ascontiguousarray(
-                    255 * np.clip(1 + (image.decibels[::-1] - loudest) / DYNAMIC_RANGE_DB, 0, 1), np.uint8
-                )
-                picture = QImage(
-                    levels.data, levels.shape[1], levels.shape[0], levels.shape[1], QImage.Format.Format_Indexed8
-                )
+                shades = np.clip(1 + (image.decibels[::-1] - loudest) / DYNAMIC_RANGE_DB, 0, 1)
+                levels, (height, width) = np.ascontiguousarray(255 * shades, np.uint8), shades.shape
+                picture = QImage(levels.data, width, height, width, QImage.Format.Format_Indexed8)
                 picture.setColorTable(_shades())
-                left, right = (canvas.x_of(row, time) for time in image.span)
+                left, right = (canvas.x_of(canvas.rows[0], time) for time in image.span)
                 painter.drawImage(
                     QRectF(QPointF(left, bottom - image.nyquist_hz * px_per_hz), QPointF(right, bottom)), picture
                 )
+
+    def _paint_frequencies(self, painter: QPainter, canvas: Canvas) -> None:
+        line = painter.fontMetrics().height()
+        for lane, _, px_per_hz in self._spectrograms():
             step = round_step(1.6 * line / px_per_hz)
-            for hertz in np.arange(step, top_hz - 0.5 * line / px_per_hz, step).tolist():
-                text = f"{hertz:g} Hz –"
-                x = canvas.area.right() - painter.fontMetrics().horizontalAdvance(text) - 2
-                paint_label(painter, x, bottom - hertz * px_per_hz - line / 2, text, colours().faint)
+            for hertz in np.arange(step, (2 * lane.half_height - line / 2) / px_per_hz, step).tolist():
+                y = lane.centre + lane.half_height - hertz * px_per_hz - line / 2
+                self._label_at_right(painter, y, f"{hertz:g} Hz –", colours().faint)
+
+    def _label_at_right(self, painter: QPainter, y: float, text: str, colour: str) -> None:
+        paint_label(
+            painter, self._canvas.area.right() - painter.fontMetrics().horizontalAdvance(text) - 2, y, text, colour
+        )
+
+    def _match(self) -> tuple[Pick, Match] | None:
+        """Of the template's phase that is nearest the cursor or the selected pick."""
+        canvas, overlay = self._canvas, self._comparing.overlay
+        is_ready = overlay and overlay.station == canvas.station
+        return self._comparing.nearest_match(canvas.arrangement.focus_ns(canvas.zero_ns)) if is_ready else None
+
+    def _paint_overlay_caption(self, painter: QPainter, canvas: Canvas) -> None:
+        if template := self._comparing.template:
+            pair = self._match()
+            verdict = f"{pair[0].phase} correlates at {pair[1].coefficient:.2f}" if pair else "no match at this station"
+            y = canvas.area.bottom() - painter.fontMetrics().height()
+            self._label_at_right(painter, y, f"{template.id}: {verdict}", colours().overlay)
 
     def _paint_overlay(self, painter: QPainter, canvas: Canvas) -> None:
-        """Shifted to fit the phase nearest the cursor or the selected pick, and scaled to the same height."""
-        (row,), overlay, template = canvas.rows, self._comparing.overlay, self._comparing.template
-        if not template:
-            return
-        pair = self._comparing.nearest_match(self.focus_ns()) if overlay and overlay.station == row.station else None
-        verdict = f"{pair[0].phase} correlates at {pair[1].coefficient:.2f}" if pair else "no match at this station"
-        text = f"{template.id}: {verdict}"
-        paint_label(
-            painter,
-            canvas.area.right() - painter.fontMetrics().horizontalAdvance(text) - 6,
-            painter.fontMetrics().height(),
-            text,
-            colours().overlay,
-        )
+        """Shifted to fit, and scaled to the same height."""
+        (row,), overlay, pair = canvas.rows, self._comparing.overlay, self._match()
         if not (pair and overlay):
             return
         zero_ns, channels = row.zero_ns - pair[1].shift_ns, {c.id.component: c for c in overlay.recording.channels}
@@ -161,6 +179,3 @@ class Inspection(QObject):
                     )
         x = canvas.x_of(row, pair[0].time_ns + pair[1].shift_ns)
         painter.drawLine(QLineF(x, 0, x, canvas.area.height()))
-
-    def focus_ns(self) -> int:
-        return self._canvas.arrangement.focus_ns(self._canvas.zero_ns)

@@ -100,7 +100,8 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
         x, (top, height) = int(canvas.x_of(row, pick.time_ns)), mark_extent(canvas, row)
         colour, is_selected = colours().faint if pick.excluded else phase_colour(pick.phase), pick.key == state.pick_key
         if pick.phase == AMPLITUDE:
-            _paint_amplitude(painter, row, pick, x, is_selected)
+            if not canvas.is_section:
+                _paint_amplitude(painter, row, pick, x, is_selected)
             continue
         left, right = band_edges(canvas, row, pick)
         painter.fillRect(QRectF(left, top, right - left, height), brush(tint(colour, 70 if is_selected else 36)))

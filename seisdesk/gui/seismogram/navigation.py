@@ -47,7 +47,7 @@ class Navigation(QObject):
         """Those picked or selected, and those with records within an hour of what is shown."""
         (start, end), margin = self.shown_ns, 3600 * SECOND_NS
         if not self.overview.time.is_users:
-            margin = 0 if not self._arrangement.axis_title else to_ns(_LONGEST_EVENT_S)
+            margin = end - start if self._arrangement.alignment.endswith("Phase") else 0
         stations = {
             *self._controller.records.archive.stations((start - margin, end + margin)),
             *map(self._state.station_of, self._state.picks),

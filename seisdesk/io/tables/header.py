@@ -13,7 +13,8 @@ HEAD_BYTES = 1 << 16
 SPACES = " "
 _DELIMITERS = ",", ";", "\t", "|", SPACES
 _MOST_TITLE_LINES = 100
-_BINARY_WITHIN = 1024
+# Control bytes among the first ones. A table may be padded with zeros, but has no others.
+_BINARY = re.compile(rb"(?s)\0|.{0,512}[\x01-\x08]")
 
 
 @dataclass(frozen=True)
@@ -42,8 +43,7 @@ class Layout:
 
     def find_header(self, head: bytes) -> Header | None:
         """The line that names most required columns. A title or a comment may name them too, so the plainest wins."""
-        # A table may be padded with zeros at its end, but has none in its first lines.
-        if b"\0" in head[:_BINARY_WITHIN].rstrip(b"\0") and not marked_encoding(head):
+        if _BINARY.match(head) and not marked_encoding(head):
             return None
         text = head[:HEAD_BYTES].decode(marked_encoding(head) or "utf-8", "replace")
         best, least = None, (len(self.required), False, False, 0)

@@ -1,4 +1,8 @@
+from dataclasses import replace
+
 from PySide6.QtCore import Qt
+
+from seisdesk import Event
 
 
 def choose(desk, path, words):
@@ -46,14 +50,17 @@ def test_split_move_and_merge_lose_no_pick(example):
 
 
 def test_merging_keeps_a_second_reading_excluded_and_deleting_is_undone(example):
-    table, count = example.dock("Events").table, len(example.state.picks)
-    place, before = table.currentIndex().row(), dict(example.state.summaries)
-    example.grab(table, example.cell(table, place - 1, 0), Qt.KeyboardModifier.ControlModifier)
-    example.release(table, example.cell(table, place - 1, 0))
+    table, count, before = example.dock("Events").table, len(example.state.picks), dict(example.state.summaries)
+    again = replace(example.pick("TT", "P"), key=0, uncertainty_s=0.2)
+    example.state.edit("Read again", lambda project: project.add_event(Event("again", (again,))))
+    other = example.cell(table, table.currentIndex().row() + 1, 0)
+    example.grab(table, other, Qt.KeyboardModifier.ControlModifier)
+    example.release(table, other)
     example.press("Ctrl+M")
-    assert [pick.excluded for pick in example.state.picks if (pick.station, pick.phase) == ("TT", "P")] == [True, False]
-    assert len(example.state.picks) > count
+    readings = [pick for pick in example.state.picks if (pick.station, pick.phase) == ("TT", "P")]
+    assert [(pick.uncertainty_s, pick.excluded) for pick in readings] == [(0.03, False), (0.2, True)]
+    assert len(example.state.picks) == count + 1
     example.press("Ctrl+Delete")
-    assert (len(example.state.summaries), example.state.current.id[:5]) == (len(before) - 2, "Chizu")
-    example.press("Ctrl+Z", "Ctrl+Z")
+    assert (len(example.state.summaries), example.state.current.id[:5]) == (len(before) - 1, "Chizu")
+    example.press("Ctrl+Z", "Ctrl+Z", "Ctrl+Z")
     assert example.state.summaries == before

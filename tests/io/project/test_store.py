@@ -1,7 +1,7 @@
 from contextlib import closing
 from dataclasses import replace
 
-from seisdesk import Event, LocationSettings, Minimum, Pick, Station
+from seisdesk import Event, LocationSettings, Minimum, Pick, Solution, Station
 from seisdesk.io.project.store import Project
 from seisdesk.model.trace import ChannelId, WaveformSpan
 from tests.support.synthetic import CRUST
@@ -28,14 +28,14 @@ def test_earlier_origins_are_kept_once_each(project, catalogue):
     key, first = project.add_event(Event("a")), catalogue.origin(0)
     second = replace(first, depth_km=3.0, other_minima=(Minimum(1, 2, 3, 0.25),))
     for origin in first, second, None, first:
-        project.record_solutions([(key, origin, "status")], "crust")
+        project.record_solutions([Solution(Event("a", origin=origin, key=key), "status", ())], "crust")
         assert project.events()[0].origin == origin
     assert [past.origin for past in project.origins(key)] == [first, second]
 
 
 def test_edit_outdates_the_solutions_that_it_touches(project):
     keys = [project.add_event(Event(name)) for name in "ab"]
-    project.record_solutions([(key, None, "status") for key in keys], "crust")
+    project.record_solutions([Solution(Event("", key=key), "status", ()) for key in keys], "crust")
     project.edit(lambda: project.put_pick(keys[1], PICK))
     assert project.outdated_events() == keys[1:]
     project.edit(lambda: project.set_setting("model", CRUST))
