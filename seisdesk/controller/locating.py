@@ -1,6 +1,6 @@
 """Keeps solutions in step with the edits: the event in hand at once, the others in the background."""
 
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
@@ -44,20 +44,25 @@ class Located:
 
 
 def _locate(
-    event: Event, inventory: Inventory, model: VelocityModel, settings: LocationSettings, phases: set[str]
+    event: Event,
+    inventory: Inventory,
+    model: VelocityModel,
+    settings: LocationSettings,
+    phases: set[str],
+    is_preview: bool,
 ) -> Located:
     from seisdesk.core.location.contours import contours_of
     from seisdesk.core.location.locator import locate_event
     from seisdesk.core.location.prediction import predict_arrivals, travel_time_curves
 
-    solution, posterior = locate_event(event, inventory, model, settings)
+    solution, posterior = locate_event(event, inventory, model, settings, is_draft=is_preview)
     if not (origin := solution.origin):
-        return Located(solution)
+        return Located(solution, is_preview=is_preview)
     stations = list(inventory.at(event.reference_ns).values())
     names = sorted(phases | {pick.phase for pick in event.picks})
     predictions = {station.key: value for station, value in predict_arrivals(origin, stations, names, model).items()}
     curves = travel_time_curves(origin, [prediction.distance_km for prediction in predictions.values()], names, model)
-    return Located(solution, contours_of(posterior, origin), predictions, curves)
+    return Located(solution, contours_of(posterior, origin), predictions, curves, is_preview)
 
 
 def _prepare(job: Job) -> None:
@@ -148,11 +153,11 @@ class Locating(QObject):
         if not state.current:
             self._locate_outdated()
             return
-        arguments = state.current, state.inventory, state.model, state.settings, self.phases
-        revision, is_preview = state.revision, state.is_previewing
+        arguments = state.current, state.inventory, state.model, state.settings, self.phases, state.is_previewing
+        revision = state.revision
         self.live.submit(
             lambda job: _locate(*arguments),
-            lambda located: self._publish(replace(located, is_preview=is_preview), revision),
+            lambda located: self._publish(located, revision),
             interrupt=False,
         )
 

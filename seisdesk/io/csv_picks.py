@@ -9,7 +9,7 @@ from seisdesk.io.contents import Contents
 from seisdesk.io.tables.header import Layout
 from seisdesk.io.tables.table import Table
 from seisdesk.io.tables.writing import iso_time
-from seisdesk.model.arrays import Ints
+from seisdesk.model.arrays import Bools, Ints
 from seisdesk.model.pick import METHODS, NUMBER_FIELDS, ONSETS
 from seisdesk.model.pick_table import PickTable, Reading
 from seisdesk.model.words import counted
@@ -81,18 +81,21 @@ def read(path: Path) -> Contents:
     order = slice(None) if (np.diff(number) >= 0).all() else np.argsort(number, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(number)))
     numbers = {name: values[order] for name, values in numbers.items()}
-    repeated = (
-        ~pl.DataFrame({"event": number, "reading": reading, "time": time_ns})
-        .select(pl.struct(pl.all()).is_first_distinct())
-        .to_series()
-        .to_numpy()
-    )
+    repeated = _repeated(number, reading, time_ns)
     if count := int((repeated & ~excluded).sum()):
         contents.notes.append(f"{path}: {counted(count, 'repeated pick')} excluded, so as not to count twice")
         excluded = excluded | repeated
     names = event[firsts].to_list()
     contents.picks.append(PickTable(names, starts, readings, reading[order], time_ns[order], excluded[order], numbers))
     return contents
+
+
+def _repeated(*columns: Ints) -> Bools:
+    """Rows that equal an earlier one. Most tables have none, which sorting their hashes shows in far less memory."""
+    table = pl.DataFrame(dict(zip("abc", columns, strict=True)))
+    if np.diff(np.sort(table.hash_rows().to_numpy())).all():
+        return np.zeros(table.height, bool)
+    return ~table.select(pl.struct(pl.all()).is_first_distinct()).to_series().to_numpy()
 
 
 def _spelt_out(reading: Reading, table: Table, row: int) -> Reading:

@@ -1,5 +1,6 @@
 """Waveform files, through ObsPy's readers. They are only ever read."""
 
+import io
 import threading
 import warnings
 from collections.abc import Callable
@@ -12,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from seisdesk.io.contents import Contents
+from seisdesk.io.miniseed_window import records_within
 from seisdesk.model.errors import InputError
 from seisdesk.model.instrument import Instrument
 from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
@@ -19,7 +21,7 @@ from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 # Even testing a file for this format unpickles it, which can run any code.
 _UNSAFE_FORMATS = ("PICKLE",)
 _PACKED_SUFFIXES = ".gz", ".bz2", ".zip", ".tar", ".tgz"
-_BISECT_FROM_BYTES = 2 << 20
+_BISECT_FROM_BYTES = 1 << 20
 # ObsPy's miniSEED library keeps its error handlers in globals.
 OBSPY_LOCK = threading.RLock()
 
@@ -123,10 +125,11 @@ def load(path: Path, format_name: str, window: Span, *, station: str = "", unbro
     options: dict[str, Any] = {"starttime": UTCDateTime(ns=window[0]), "endtime": UTCDateTime(ns=window[1])}
     if format_name == "MSEED" and station.isalnum():
         options["sourcename"] = f"*.{station}.*"
-    if format_name == "MSEED" and unbroken and path.stat().st_size > _BISECT_FROM_BYTES:
-        options["use_bisection"] = True
 
     def samples(name: str) -> Any:
+        is_long = format_name == "MSEED" and unbroken and Path(name).stat().st_size > _BISECT_FROM_BYTES
+        if is_long and (records := records_within(Path(name), window)):
+            return _plugin(format_name, "readFormat")(io.BytesIO(records), **options)
         own_format = _format_of(name) if name != str(path) else format_name
         return _plugin(own_format, "readFormat")(name, **options) if own_format else Stream()
 

@@ -1,4 +1,5 @@
 import gzip
+import io
 import pickle
 from pathlib import Path
 
@@ -8,6 +9,7 @@ import pytest
 
 from seisdesk import InputError
 from seisdesk.io import waveforms
+from seisdesk.io.miniseed_window import records_within
 from seisdesk.io.registry import read_files
 from tests.support.records import archive_of, at, read, trace
 
@@ -69,3 +71,19 @@ def test_a_pickle_is_never_opened(tmp_path):
     with pytest.raises(InputError, match="is not read"):
         waveforms.load(tmp_path / "stream", "PICKLE", (0, 1))
     assert not (tmp_path / "ran").exists()
+
+
+@pytest.mark.parametrize(("byteorder", "reclen"), [(">", 512), ("<", 4096)])
+def test_bisection_reads_little_and_misses_nothing(tmp_path, byteorder, reclen):
+    whole = obspy.Trace(
+        SAMPLES.astype(np.int32), {"starttime": obspy.UTCDateTime(2023, 12, 31, 22), "sampling_rate": 100}
+    )
+    whole.write(str(tmp_path / "long"), format="MSEED", byteorder=byteorder, reclen=reclen)
+    for offset_s in np.random.default_rng(0).uniform(7000, 7400, 10):
+        start = whole.stats.starttime + offset_s
+        records = records_within(tmp_path / "long", (start.ns, (start + 60).ns))
+        assert len(records) < 50_000
+        assert (
+            obspy.read(io.BytesIO(records))[0].slice(start, start + 60).data.tolist()
+            == whole.slice(start, start + 60).data.tolist()
+        )

@@ -46,3 +46,9 @@ def test_any_name_comes_back_and_is_no_formula(tmp_path, name):
     assert [(event.id, event.picks) for event in read_events(tmp_path / "picks.csv")] == [(name, picks)]
     row = rows_of(tmp_path / "picks.csv")[0]
     assert name == "-12" or not {row["event"][0], row["station"][0]} & set("=+-@")
+
+
+def test_a_pick_listed_twice_counts_once(tmp_path):
+    with pytest.warns(UserWarning, match="1 repeated pick"):
+        (event,) = read_events(written(tmp_path, HEADER + "1,,B,,P,1970-01-01T00:00:01Z,,\n" * 2))
+    assert [pick.excluded for pick in event.picks] == [False, True]

@@ -11,7 +11,7 @@ from seisdesk.model.arrays import Floats
 from seisdesk.model.origin import Origin
 
 LEVELS = (0.68, 0.90, 0.95)
-_PIXELS = 96
+_PIXELS = 80
 _BLUR_CELLS = 0.6  # just enough to hide the lattice
 
 # For each of LEVELS, its closed lines.

@@ -58,7 +58,7 @@ STATE = np.dtype(
         *[(name, "i8") for name in ("count", "total", "anchor", "modes", "cells", "unknowns")],
         *[(name, "?") for name in ("fixed_depth", "fixed_time", "solve_scale", "robust")],
         *_floats("fixed_km known_time time_precision prior_error model_error log_determinant inflation"),
-        *_floats("aperture reach ceiling floor"),
+        *_floats("aperture reach ceiling floor spacing"),
         ("frame", "f8", (4, 3)),  # east, north and up unit vectors and the centre, earth-centred
         ("lattice", "f8", (3, 3)),  # the steps between the posterior's cells
     ],

@@ -11,6 +11,7 @@ import numpy as np
 from seisdesk.core.location.layout import FAILED, NO_S_MINUS_P, OUTCOME, Work
 from seisdesk.core.location.links import LinkedPicks, link_picks
 from seisdesk.core.location.origin_time import fix_from_s_minus_p
+from seisdesk.core.location.posterior import DRAFT_SPACING, SPACING
 from seisdesk.core.location.solve import solve_events
 from seisdesk.core.location.status import status_text
 from seisdesk.core.magnitude import rate_events
@@ -72,8 +73,14 @@ class Posterior:
 
 class _Run:
     def __init__(
-        self, picks: PickTable, inventory: Inventory, model: VelocityModel, settings: LocationSettings
+        self,
+        picks: PickTable,
+        inventory: Inventory,
+        model: VelocityModel,
+        settings: LocationSettings,
+        is_draft: bool = False,
     ) -> None:
+        self._spacing = DRAFT_SPACING if is_draft else SPACING
         sizes = np.diff(picks.starts)
         self._most = int(sizes.max(initial=0))
         if self._most > MOST_PICKS:
@@ -91,6 +98,7 @@ class _Run:
             work.state["fixed_depth"] = self._settings.fix_depth_km is not None
             work.state["fixed_km"] = self._settings.fix_depth_km or 0.0
             work.state["solve_scale"], work.state["robust"] = self._settings.solve_velocity, self._settings.robust
+            work.state["spacing"] = self._spacing
             work.state["prior_error"] = self._settings.model_error
         return self._scratch.work
 
@@ -173,9 +181,10 @@ def locate_catalogue(
 
 
 def locate_event(
-    event: Event, inventory: Inventory, model: VelocityModel, settings: LocationSettings
+    event: Event, inventory: Inventory, model: VelocityModel, settings: LocationSettings, is_draft: bool = False
 ) -> tuple[Solution, Posterior]:
-    run = _Run(PickTable.from_events([event]), inventory, model, settings)
+    """A draft, for a drag, has the same hypocentre and a coarser posterior."""
+    run = _Run(PickTable.from_events([event]), inventory, model, settings, is_draft)
     solution = run.locate(None).solution(0, event)
     state = run.work.state[0]
     cells = run.work.cells[: state["cells"]]

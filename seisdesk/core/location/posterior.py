@@ -16,7 +16,7 @@ from seisdesk.core.location.weighting import blunder_odds, can_reject, set_weigh
 from seisdesk.core.traveltime.table import Sheets
 from seisdesk.model.arrays import Floats
 
-_SPACING = 0.62  # in standard errors
+SPACING, DRAFT_SPACING = 0.58, 0.85  # of the lattice, in standard errors
 _COARSEST = 1.1  # the spacing, in local standard errors, past which cells start to miss a ridge
 _PROBES = 16
 _LOG_CUTOFF = 8.0
@@ -100,7 +100,7 @@ def _set_lattice(work: Work, covariance: Floats) -> None:
         covariance[EAST, NORTH] - east_shear * covariance[NORTH, DEPTH],
         covariance[NORTH, NORTH] - north_shear * covariance[NORTH, DEPTH],
     )
-    spacing = _SPACING / 3 if state.fixed_depth else _SPACING
+    spacing = state.spacing / 3 if state.fixed_depth else state.spacing
     major, minor = spacing * min(major, state.aperture), spacing * min(minor, state.aperture)
     down = 0.0 if state.fixed_depth else spacing * min(math.sqrt(depth_variance), state.aperture / 4)
     lattice[0, EAST], lattice[0, NORTH], lattice[0, DEPTH] = major * math.sin(azimuth), major * math.cos(azimuth), 0.0
@@ -212,8 +212,8 @@ def _resolve_ridges(work: Work, sheets: Sheets, centre: Point, axes: int) -> boo
     room = MOST_CELLS / (2 * state.cells)
     for axis in range(axes - 1, -1, -1):
         spacing = _local_spacing(work, sheets, centre, axis)
-        if spacing > _COARSEST and room > 1.3:
-            finer = min(spacing / _SPACING, room)
+        if spacing > _COARSEST * state.spacing / SPACING and room > 1.3:
+            finer = min(spacing / state.spacing, room)
             add_scaled(state.lattice[axis], 1 / finer - 1, state.lattice[axis], 3)
             room, changed = room / finer, True
     return changed
@@ -241,8 +241,8 @@ def sample_posterior(work: Work, sheets: Sheets, centre: Point, covariance: Floa
         suits = True
         for axis in range(axes):
             width = _width_in_cells(work, axis, True)
-            if width < 1.2 and not widened >> axis & 1:
-                add_scaled(state.lattice[axis], max(width * _SPACING, 0.25) - 1, state.lattice[axis], 3)
+            if width * state.spacing < 0.7 and not widened >> axis & 1:
+                add_scaled(state.lattice[axis], max(width * state.spacing, 0.25) - 1, state.lattice[axis], 3)
                 suits = False
         if suits:
             if resolved or not _resolve_ridges(work, sheets, centre, axes):

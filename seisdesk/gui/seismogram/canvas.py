@@ -38,7 +38,7 @@ class Row:
 
 
 class Canvas(QWidget):
-    """The traces are drawn once into a pixmap. A moving pick or cursor redraws only the marks over it."""
+    """Traces at rest are kept in a pixmap. A moving pick or cursor redraws only the marks over it."""
 
     laid_out = Signal()
 
@@ -145,7 +145,6 @@ class Canvas(QWidget):
     # Painting
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        self._picture = None
         self.rearrange()
 
     def changeEvent(self, event: QEvent) -> None:
@@ -153,17 +152,21 @@ class Canvas(QWidget):
         super().changeEvent(event)
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        ratio = self.devicePixelRatioF()
-        if not self._picture or self._picture.devicePixelRatio() != ratio:
-            self._picture, self._is_stale = QPixmap(self.size() * ratio), True
-            self._picture.setDevicePixelRatio(ratio)
         with painting(self) as painter:
-            if self._is_stale:
-                self._is_stale = False
-                with QPainter(self._picture) as cached:
-                    self._paint_traces(cached, as_lines=False)
-            painter.drawPixmap(0, 0, self._picture)
+            if self._is_stale:  # as at every step of a pan, where a picture would never be used again
+                self._is_stale, self._picture = False, None
+                self._paint_traces(painter, as_lines=False)
+            else:
+                painter.drawPixmap(0, 0, self._kept_picture())
             self._paint_layers(painter, self.layers)
+
+    def _kept_picture(self) -> QPixmap:
+        if not self._picture or self._picture.devicePixelRatio() != self.devicePixelRatioF():
+            self._picture = QPixmap(self.size() * self.devicePixelRatioF())
+            self._picture.setDevicePixelRatio(self.devicePixelRatioF())
+            with QPainter(self._picture) as painter:
+                self._paint_traces(painter, as_lines=False)
+        return self._picture
 
     def paint_for_print(self, painter: QPainter) -> None:
         cursor, self.arrangement.cursor = self.arrangement.cursor, None

@@ -36,6 +36,7 @@ class Inspection(QObject):
         super().__init__(close_up)
         self._canvas, self._controller = close_up, close_up.controller
         self._inspecting, self._comparing = self._controller.inspecting, self._controller.comparing
+        self._has_spectrogram = False
         self._place: object = None
         self._time_ns: int | None = None
         close_up.backdrops.append(self._paint_spectrogram)
@@ -48,9 +49,14 @@ class Inspection(QObject):
         close_up.laid_out.connect(self._follow)
         self._controller.state.selection_changed.connect(self._follow)
         self._controller.state.picks_changed.connect(self._follow)
-        self._inspecting.changed.connect(lambda: close_up.stale() if self._inspecting.wanted & {SPECTROGRAM} else None)
-        self._inspecting.window_moved.connect(close_up.stale)
+        self._inspecting.changed.connect(self._take_findings)
+        self._inspecting.window_moved.connect(close_up.update)
         self._comparing.changed.connect(close_up.update)
+
+    def _take_findings(self) -> None:
+        had, self._has_spectrogram = self._has_spectrogram, bool(self._inspecting.findings.spectrograms)
+        if had or self._has_spectrogram:
+            self._canvas.stale()
 
     def _follow(self) -> None:
         """The window goes to the selected pick, or the chosen phase, whenever that changes; else it stays put."""

@@ -106,14 +106,14 @@ def _inked(extremes: Floats, levels: Floats, scales: Floats, reach: int) -> Bool
     np.clip(rows, 0, 2 * reach, out=rows)
     absent = np.isnan(rows[0])
     np.copyto(rows, 0, where=absent)
-    bottom, top = rows.astype(np.int16)
+    bottom, top = rows.astype(np.int8 if reach < 63 else np.int16)
     # Reach for the column before, so that a steep flank is a line and not dots. Absent columns pull on none.
     np.copyto(bottom, 2 * reach, where=absent)
     before_top, before_bottom = top[:, :-1] - 1, bottom[:, :-1] + 1
     np.minimum(top[:, 1:], before_bottom, out=top[:, 1:])
     np.maximum(bottom[:, 1:], before_top, out=bottom[:, 1:])
     np.copyto(bottom, -1, where=absent)
-    offsets = np.arange(2 * reach + 1, dtype=np.int16)[:, None]
+    offsets = np.arange(2 * reach + 1, dtype=top.dtype)[:, None]
     return (offsets >= top[:, None]) & (offsets <= bottom[:, None])
 
 
