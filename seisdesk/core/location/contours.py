@@ -13,6 +13,9 @@ from seisdesk.model.origin import Origin
 LEVELS = (0.68, 0.90, 0.95)
 _PIXELS = 80
 _BLUR_CELLS = 0.6  # just enough to hide the lattice
+# Cells that line up in a view pass a level all at once. The geometric mean of the heights at these levels evens out
+# such steps, and is exact for a normal distribution.
+_NEARBY_LEVELS = 1 - (1 - np.array(LEVELS))[:, None] * np.exp(np.linspace(-0.5, 0.5, 15))
 
 # For each of LEVELS, its closed lines.
 Outlines = tuple[list[Floats], ...]
@@ -68,7 +71,7 @@ def _marginal_outlines(posterior: Posterior, axes: list[int]) -> Outlines:
     density = (image.ravel()[corners] * shares).sum(axis=0)
     order = np.argsort(-density)
     held = np.cumsum(weights[order])
-    heights = density[order[np.searchsorted(held, np.array(LEVELS) * held[-1])]]
+    heights = np.exp(np.log(density[order[np.searchsorted(held, _NEARBY_LEVELS * held[-1])]]).mean(axis=1))
     tracer = contourpy.contour_generator(across, down, image, line_type="Separate")
     least = np.array([-np.inf, posterior.ceiling_km if 2 in axes else -np.inf])
     return tuple(
