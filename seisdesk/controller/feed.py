@@ -15,7 +15,7 @@ from seisdesk.model.station import StationKey
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.trace import Channel, ChannelId, Recording, Span
 
-_MOST_SAMPLES = 45_000_000  # raw ones, of all stations; as many again are kept processed
+_MOST_SAMPLES = 32_000_000  # raw ones, of all stations; as many again are kept processed
 _MOST_SAMPLES_A_CHANNEL = 2_000_000
 _OUTLINE_BINS = 6000  # across the window that is shown
 _LEAST_MARGIN_NS = 30 * SECOND_NS  # lets filters settle before the window starts
@@ -92,10 +92,17 @@ class Feed(QObject):
             orders[station] = order
         if is_new:
             self._orders = orders
+            self._drop_distant()
             archive, held_now = self._archive(), {key: self._held.get(key) for key in orders}
             self.worker.submit(lambda job: self._fill(archive, orders, held_now, job), self._keep, "Reading waveforms")
         elif not orders and self.worker.is_busy:
             self.worker.cancel()
+
+    def _drop_distant(self) -> None:
+        """After a jump, what was shown makes room before the new samples come."""
+        for station, (start, end) in self._windows.items():
+            if (held := self._held.get(station)) and (held.order.span[1] < start or end < held.order.span[0]):
+                del self._held[station]
 
     def _order(self, station: StationKey, window: Span, treatment: Treatment) -> _Order:
         if (

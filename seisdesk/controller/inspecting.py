@@ -13,7 +13,6 @@ from seisdesk.core.signal.rotation import together
 from seisdesk.core.signal.spectra import DYNAMIC_RANGE_DB, FEWEST_SAMPLES, Spectrogram, amplitude_spectrum, spectrogram
 from seisdesk.model.arrays import Floats
 from seisdesk.model.trace import Channel, ChannelId, Recording, Span
-from seisdesk.model.words import sentence
 
 __all__ = ["DYNAMIC_RANGE_DB", "MOTION", "SPECTROGRAM", "SPECTRUM", "Findings", "Inspecting", "Spectrogram"]
 
@@ -47,8 +46,8 @@ def _spectrum(channel: Channel, span: Span) -> Floats | None:
 
 def _motion(raw: Recording, treatment: Treatment, window: Span) -> Findings:
     turned = replace(treatment, recipe=replace(treatment.recipe, rotation="ZNE")).apply(raw)
-    if refusal := next((note for note in turned.note.split("; ") if note.startswith("not rotated")), ""):
-        return Findings(why_no_motion=sentence(refusal.replace("not rotated", "no particle motion")) + ".")
+    if turned.why_not_rotated:
+        return Findings(why_no_motion=f"No particle motion: {turned.why_not_rotated}.")
     parts = [
         replace(channel, traces=tuple(trace.between(*window) for trace in channel.traces))
         for channel in turned.channels

@@ -22,7 +22,7 @@ class Treatment:
     ray: tuple[float, float] | None = None  # back-azimuth and incidence
 
     def apply(self, raw: Recording) -> Recording:
-        recipe, notes = self.recipe, [raw.note]
+        recipe, notes, refusal = self.recipe, [raw.note], ""
         channels = raw.channels
         if recipe.motion != MOTIONS[0]:
             channels = tuple(self._to_ground_motion(channel, notes) for channel in channels)
@@ -34,8 +34,10 @@ class Treatment:
             try:
                 channels = self._rotate(channels)
             except InputError as error:
-                notes.append(f"not rotated: {error.cause}")
-        return replace(raw, channels=channels, note="; ".join(dict.fromkeys(filter(None, notes))))
+                refusal = error.cause
+                notes.append(f"not rotated: {refusal}")
+        note = "; ".join(dict.fromkeys(filter(None, notes)))
+        return replace(raw, channels=channels, note=note, why_not_rotated=refusal)
 
     def _to_ground_motion(self, channel: Channel, notes: list[str]) -> Channel:
         traces = []

@@ -92,3 +92,4 @@ class Recording:
     channels: tuple[Channel, ...]
     bin_ns: int = 0
     note: str = ""
+    why_not_rotated: str = ""
