@@ -6,6 +6,8 @@ from collections.abc import Iterable
 from pathlib import Path
 
 from seisdesk.io import registry
+from seisdesk.io.gathering import gather_picks
+from seisdesk.io.sites import gather_stations
 from seisdesk.model.catalogue import Solution
 from seisdesk.model.event import Event
 from seisdesk.model.pick_table import PickTable
@@ -20,25 +22,26 @@ def _warn(notes: Iterable[str]) -> None:
 
 
 def read_stations(path: str | os.PathLike[str]) -> list[Station]:
-    """The stations in a file."""
+    """The stations in a file or folder."""
     contents = registry.read_kind("stations", [Path(path)])
+    stations = [station for station, _ in gather_stations(contents)]
     _warn(contents.notes)
-    return contents.stations
+    return stations
 
 
 def read_events(path: str | os.PathLike[str]) -> list[Event]:
-    """The events in a file of picks, in order of appearance."""
+    """The events in a file or folder, in order of appearance."""
     contents = registry.read_kind("picks", [Path(path)])
+    events = list(gather_picks(contents).events())
     _warn(contents.notes)
-    return list(PickTable.joined(contents.picks).events())
+    return events
 
 
 def read_model(source: str | os.PathLike[str]) -> VelocityModel:
     """The model in a file, or the built-in one of that name."""
-    notes: list[str] = []
-    model = registry.read_model(os.fspath(source), notes)
-    _warn(notes)
-    return model
+    contents = registry.read_model(os.fspath(source))
+    _warn(contents.notes)
+    return contents.models[0]
 
 
 def locate(

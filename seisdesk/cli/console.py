@@ -7,8 +7,9 @@ import sys
 SUCCESS, NOTHING_COMPUTED, BAD_INPUT = 0, 1, 2
 
 
-def warn(message: str) -> None:
-    print(f"seisdesk: {message}", file=sys.stderr)
+def warn(*messages: str) -> None:
+    for message in messages:
+        print(f"seisdesk: {message}", file=sys.stderr)
 
 
 def show_progress(done: int, total: int) -> None:

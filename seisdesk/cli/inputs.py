@@ -1,28 +1,59 @@
 """The stations, picks and model that several subcommands start from."""
 
 import argparse
+import codecs
+from collections.abc import Iterable
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 from seisdesk.cli.console import number, warn
+from seisdesk.io.contents import Contents
 from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.errors import InputError
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
-from seisdesk.model.station import Station
+from seisdesk.model.station import Inventory
 from seisdesk.model.velocity import VelocityModel
 
 
 @dataclass(frozen=True)
 class Inputs:
-    stations: list[Station]
+    inventory: Inventory
     picks: PickTable
     model: VelocityModel
     settings: LocationSettings
 
 
+def _encoding(name: str) -> str:
+    try:
+        b"".decode(name)
+    except LookupError:
+        raise argparse.ArgumentTypeError(f"{name} is not a known encoding") from None
+    return codecs.lookup(name).name
+
+
+def _ratio(text: str) -> float:
+    if (ratio := number(text)) <= 1:
+        raise argparse.ArgumentTypeError("Vp/Vs must be above 1")
+    return ratio
+
+
+def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("for files that leave it open").add_argument
+    add("--dates", choices=("year-first", "day-first", "month-first"), help="the order in dates such as 01/02/03")
+    add("--elevations", choices=("m", "km"), help="their unit")
+    add("--encoding", type=_encoding, metavar="NAME", help="of text that is not Unicode, such as cp932 or cp1252")
+    add("--vp-vs", type=_ratio, metavar="RATIO", help="for a model without Vs (default 1.73)")
+
+
+def answers_of(options: argparse.Namespace) -> dict[str, str]:
+    given = {name: getattr(options, name.replace("-", "_")) for name in ("dates", "elevations", "encoding", "vp-vs")}
+    return {name: str(value) for name, value in given.items() if value}
+
+
 def add_model_arguments(parser: argparse.ArgumentParser, required: bool) -> None:
+    add_answer_arguments(parser)
     names = ", ".join(BUILTIN_MODELS)
     parser.add_argument("--model", metavar="FILE|NAME", required=required, help=f"a file, or one of {names}")
     parser.add_argument(
@@ -43,13 +74,18 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
     add_model_arguments(parser, required=False)
 
 
-def chosen_model(options: argparse.Namespace, stored: VelocityModel | None = None) -> VelocityModel:
+def chosen_model(
+    options: argparse.Namespace, stored: VelocityModel | None = None, contents: Contents | None = None
+) -> VelocityModel:
+    """What else its file holds goes into `contents`, or without that its remarks to standard error."""
     from seisdesk.io.registry import read_model
 
-    notes: list[str] = []
-    model = read_model(options.model, notes) if options.model else stored
-    for note in notes:
-        warn(note)
+    found = read_model(options.model, answers_of(options)) if options.model else Contents()
+    model = found.models[0] if found.models else stored
+    if contents:
+        contents.extend(Contents(scales=found.scales, remarks=found.remarks))
+    else:
+        warn(*found.notes)
     if model is None:
         raise InputError("the project has no velocity model; give --model")
     interfaces = {
@@ -61,37 +97,42 @@ def chosen_model(options: argparse.Namespace, stored: VelocityModel | None = Non
 
 
 def read_inputs(options: argparse.Namespace) -> Inputs:
+    from seisdesk.io.gathering import gather_picks
     from seisdesk.io.registry import read_kind
+    from seisdesk.io.sites import gather_stations
+    from seisdesk.io.survey import match_names
 
-    stations, picks, model, settings = [], PickTable.from_events([]), None, LocationSettings()
+    inventory, picks, model, settings = Inventory(()), PickTable.from_events([]), None, LocationSettings()
     if options.project:
         from seisdesk.io.project.store import Project
 
-        with closing(Project(options.project)) as project:
-            stations, model, settings = project.stations(), project.model(), project.location_settings()
-            picks = PickTable.from_events(project.events())
+        with closing(Project(options.project, only_read=True)) as project:
+            inventory, model, settings = project.inventory(), project.model(), project.location_settings()
+            picks = PickTable.from_events(project.events(with_documents=True))
     elif missing := [f"--{name}" for name in ("stations", "picks", "model") if not getattr(options, name)]:
         raise InputError(f"give {' and '.join(missing)}, or a project file")
-    model = chosen_model(options, model)
-    contents = read_kind("stations", options.stations or [])
-    contents.extend(read_kind("picks", options.picks or []))
-    for note in contents.notes:
-        warn(note)
-    return Inputs(
-        contents.stations if options.stations else stations,
-        PickTable.joined(contents.picks) if options.picks else picks,
-        model,
-        settings,
-    )
+    contents = read_kind("stations", options.stations or [], answers_of(options))
+    stations = [station for station, _ in gather_stations(contents)] or inventory.stations
+    model = chosen_model(options, model, contents)
+    if options.picks:
+        found = read_kind("picks", options.picks, answers_of(options))
+        picks = gather_picks(found)
+        contents.remarks += found.remarks
+    if options.picks or options.stations:
+        picked = {(each.network, each.station, "") for each in picks.readings}
+        inventory = Inventory(stations, {**inventory.aliases, **match_names(contents, picked, (), stations)})
+    warn(*contents.notes)
+    return Inputs(inventory, picks, model, replace(settings, magnitudes=[settings.magnitudes, *contents.scales][-1]))
 
 
-def check_outputs(options: argparse.Namespace, *outputs: Path | None) -> None:
+def input_paths(options: argparse.Namespace) -> list[Path]:
+    named = options.project, options.model, *(options.stations or ()), *(options.picks or ())
+    return [Path(path) for path in named if path]
+
+
+def check_outputs(inputs: Iterable[Path], *outputs: Path | None) -> None:
     """Before the work starts, refuse what would overwrite an input or cannot be written."""
-    taken = [
-        Path(path)
-        for path in (options.project, options.model, *(options.stations or ()), *(options.picks or ()))
-        if path
-    ]
+    taken = list(inputs)
     for output in filter(None, outputs):
         if any(output.resolve() == path.resolve() for path in taken):
             raise InputError("is named twice; writing it would lose what it holds", output)

@@ -8,7 +8,8 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, number, show_progress, warn
-from seisdesk.cli.inputs import add_input_arguments, check_outputs, read_inputs
+from seisdesk.cli.inputs import add_input_arguments, check_outputs, input_paths, read_inputs
+from seisdesk.io.writers import EVENTS, WRITERS, formats_for
 from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, LocationSettings
 from seisdesk.model.words import counted
 
@@ -18,6 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--out", type=Path, metavar="FILE", help="the catalogue: QuakeML if it ends in .xml, .quakeml or .qml, else CSV"
+    )
+    add(
+        "--format",
+        choices=[name for name, writer in WRITERS.items() if writer.holds == EVENTS],
+        help="of the catalogue",
     )
     add("--residuals", type=Path, metavar="FILE", help="each pick with its residual, angles and use, as CSV")
     add(
@@ -39,6 +45,14 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--keep-blunders", dest="robust", action="store_false", default=None, help="never reject a pick")
 
 
+def _format_by_suffix(path: Path | None) -> str:
+    """Scripts count on CSV under any name but QuakeML's."""
+    usual = next(iter(formats_for(path) if path else ()), "csv")
+    if usual not in ("csv", "quakeml") and WRITERS[usual].holds == EVENTS:
+        warn(f"{path} is written as CSV; add --format {usual} for {WRITERS[usual].title}")
+    return "quakeml" if usual == "quakeml" else "csv"
+
+
 def execute(options: argparse.Namespace) -> int:
     chosen = {
         field.name: value
@@ -46,7 +60,7 @@ def execute(options: argparse.Namespace) -> int:
         if (value := getattr(options, field.name, None)) is not None
     }
     LocationSettings(**chosen)
-    check_outputs(options, options.out, options.residuals)
+    check_outputs(input_paths(options), options.out, options.residuals)
     # Importing makes many objects and no garbage, and the collector would walk them again and again.
     gc.disable()
     try:
@@ -66,16 +80,19 @@ def execute(options: argparse.Namespace) -> int:
         warn("compiling the locator; this happens once and takes about a minute")
         warm_up.load()
 
-    from seisdesk.io.writers import WRITERS, writer_for
+    from seisdesk.io.export import Export
 
-    catalogue = locate_catalogue(
-        inputs.picks, inputs.stations, inputs.model, replace(inputs.settings, **chosen), show_progress
+    settings = replace(inputs.settings, **chosen)
+    catalogue = locate_catalogue(inputs.picks, inputs.inventory, inputs.model, settings, show_progress)
+    warn(*catalogue.warnings)
+    export, name = (
+        Export(catalogue, inputs.inventory, settings=settings),
+        options.format or _format_by_suffix(options.out),
     )
-    for warning in catalogue.warnings:
-        warn(warning)
-    writer_for(options.out).write(catalogue, options.out or sys.stdout.buffer)
+    lacks, *losses = WRITERS[name].write(export, options.out or sys.stdout.buffer)
+    warn(*[lacks] * bool(options.format), *losses)
     if options.residuals:
-        WRITERS["residuals"].write(catalogue, options.residuals)
+        WRITERS["residuals"].write(export, options.residuals)
     located, total = int(catalogue.located.sum()), len(catalogue.located)
     warn(f"located {located:,} of {counted(total, 'event')}")
     return SUCCESS if located else NOTHING_COMPUTED

@@ -9,10 +9,14 @@ from collections.abc import Sequence
 from typing import NoReturn
 
 from seisdesk.cli.console import BAD_INPUT, NOTHING_COMPUTED, warn
-from seisdesk.model.errors import InputError
+from seisdesk.model.errors import Ambiguity, InputError
+from seisdesk.model.words import sentence
 
 # Each is a module of this package with `add_arguments` and `execute`. Only the one that runs is imported.
 COMMANDS = {
+    "info": "report what files or a project hold, and how it fits together",
+    "convert": "write files or a project in another format",
+    "fetch": "download stations, events and waveforms from an FDSN server",
     "locate": "locate events from their picks",
     "traveltime": "travel times of phases in a model",
 }
@@ -21,7 +25,7 @@ COMMANDS = {
 def main(arguments: Sequence[str]) -> int:
     if arguments and arguments[0] in COMMANDS:
         name, arguments = arguments[0], arguments[1:]
-        parser = argparse.ArgumentParser(f"seisdesk {name}", description=COMMANDS[name].capitalize() + ".")
+        parser = argparse.ArgumentParser(f"seisdesk {name}", description=sentence(COMMANDS[name]) + ".")
     else:
         listed = "\n".join(f"  {command:12}{summary}" for command, summary in COMMANDS.items())
         name = "window"
@@ -39,7 +43,8 @@ def main(arguments: Sequence[str]) -> int:
     except SystemExit as stop:
         return int(stop.code or 0)
     except InputError as error:
-        warn(f"error: {error}")
+        remedy = f", or give --{error.question} {' or '.join(error.readings)}" if isinstance(error, Ambiguity) else ""
+        warn(f"error: {error}{remedy}")
         return BAD_INPUT
     except BrokenPipeError:
         return 0

@@ -6,6 +6,7 @@ import sys
 from pathlib import Path
 
 from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, warn
+from seisdesk.cli.inputs import add_answer_arguments, answers_of
 from seisdesk.model.errors import InputError
 
 
@@ -24,6 +25,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--screenshot", type=Path, metavar="OUT.png", help="save a picture of the window once it has settled, and exit"
     )
+    add_answer_arguments(parser)
     parser.add_argument("--version", action=_Version, nargs=0, help="show the version and exit")
 
 
@@ -44,5 +46,5 @@ def execute(options: argparse.Namespace) -> int:
     except ImportError as error:
         warn(f"Qt cannot start: {error}. The README names the system libraries that it needs.")
         return NOTHING_COMPUTED
-    run_window(options.paths, options.screenshot)
+    run_window(options.paths, options.screenshot, answers_of(options))
     return SUCCESS

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 from functools import cached_property
+from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
@@ -27,6 +28,12 @@ def component_rank(component: str) -> int:
     return _COMPONENT_ORDER.find(component) % (len(_COMPONENT_ORDER) + 1)
 
 
+def _has_rates_at_once(spans: list[WaveformSpan]) -> bool:
+    """Two streams under one name, rather than one whose rate changed."""
+    ordered = sorted(spans, key=lambda span: (span.id, span.start_ns))
+    return any(one.shares_time(two) and not one.has_rate(two.rate_hz) for one, two in pairwise(ordered))
+
+
 class Archive:
     """It never changes, so any thread may read through it."""
 
@@ -34,7 +41,8 @@ class Archive:
         self._spans: dict[StationKey, list[WaveformSpan]] = defaultdict(list)
         self._files: dict[Path, dict[ChannelId, float]] = defaultdict(dict)
         self._pieces: Counter[Path] = Counter()
-        for span in spans:
+        self.all_spans = list(spans)
+        for span in self.all_spans:
             self._spans[inventory.key_of(span.id.network, span.id.station)].append(span)
             self._files[span.path][span.id] = span.rate_hz
             self._pieces[span.path] += 1
@@ -92,6 +100,9 @@ class Archive:
         sensors: dict[str, list[WaveformSpan]] = defaultdict(list)
         for span in spans:
             sensors[f"{span.id.network} {span.id.sensor}".strip() if several_networks else span.id.sensor].append(span)
+        for name in [name for name, own in sensors.items() if _has_rates_at_once(own)]:
+            for span in sensors.pop(name):
+                sensors[f"{name} {span.rate_hz:.4g} Hz"].append(span)
 
         def rank(name: str) -> tuple[bool, int, float, str]:
             own = sensors[name]
@@ -122,8 +133,8 @@ class Archive:
         for path, format_name in {span.path: span.format for span in spans}.items():
             check()
             try:
-                for trace in self._load(path, format_name, window, next(iter(pieces)), cache):
-                    if trace.id in pieces:
+                for trace in waveforms.named(self._load(path, format_name, window, names[0], cache), spans):
+                    if any(span.has_rate(trace.rate_hz) for span in spans):
                         pieces[trace.id].append(trace)
             except InputError as error:
                 note = f"{path.name}: {error.cause}"

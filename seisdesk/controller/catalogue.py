@@ -68,6 +68,7 @@ class Cataloguing:
             comments = dict.fromkeys(events[key].comment for key in keys if events[key].comment)
             project.put_event(replace(events[keys[0]], comment="; ".join(comments)))
             for key in keys[1:]:
+                project.move_parts(key, keys[0])
                 project.remove_event(key)
 
         if self._state.edit(f"Merge {len(keys)} events", change):

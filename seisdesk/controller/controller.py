@@ -8,6 +8,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 from seisdesk.controller.catalogue import Cataloguing
 from seisdesk.controller.comparing import Comparing
 from seisdesk.controller.detecting import Detecting
+from seisdesk.controller.exporting import Exporting
+from seisdesk.controller.fetching import Fetching
 from seisdesk.controller.files import Files
 from seisdesk.controller.geography import Geography
 from seisdesk.controller.inspecting import Inspecting
@@ -15,10 +17,13 @@ from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.locating import Locating
 from seisdesk.controller.measuring import Measuring
 from seisdesk.controller.models import Models
+from seisdesk.controller.naming import Naming
 from seisdesk.controller.picking import Picking
 from seisdesk.controller.preferences import Preferences
 from seisdesk.controller.proposing import Proposing
+from seisdesk.controller.reading import Reading
 from seisdesk.controller.records import Records
+from seisdesk.controller.relinking import Relinking
 from seisdesk.controller.state import State
 
 
@@ -29,11 +34,16 @@ class Controller(QObject):
         super().__init__()
         self.preferences = Preferences()
         self.state = state = State(self)
-        self.files = Files(state, self.preferences)
+        self.reading = Reading(state)
+        self.files = Files(state, self.reading, self.preferences)
+        self.fetching = Fetching(state, self.files, self.preferences)
+        self.exporting = Exporting(state)
         self.picking = Picking(state)
         self.models = Models(state)
         self.locating = Locating(state)
         self.records = Records(state, self.locating)
+        self.relinking = Relinking(state, self.records)
+        self.naming = Naming(state, self.records)
         self.cataloguing = Cataloguing(state)
         self.detecting = Detecting(state, self.records)
         self.proposing = Proposing(state, self.locating, self.records, self.picking, self.detecting)
@@ -60,7 +70,7 @@ class Controller(QObject):
     def _start_the_rest(self) -> None:
         """The locator and the coastline load once the first traces are up, as they would hold those back."""
         feed = self.records.overview
-        if not self.files.worker.is_busy and (feed.has_loaded or not feed.worker.is_busy):
+        if not self.reading.worker.is_busy and (feed.has_loaded or not feed.worker.is_busy):
             self._unhurried.stop()
             self.locating.prepare()
             self.geography.load_coasts()

@@ -7,12 +7,11 @@ from seisdesk.io.files import replacing
 from seisdesk.io.resources import RESOURCES
 from seisdesk.io.writers import WRITERS
 
-__all__ = ["EXPORTS", "RESOURCES", "replacing", "write_rows"]
-
-EXPORTS = {kind: (writer.title, writer.suffixes[0]) for kind, writer in WRITERS.items()}
+__all__ = ["RESOURCES", "WRITERS", "replacing", "write_rows"]
 
 
 def write_rows(titles: Sequence[str], rows: Iterable[Sequence[str]], path: Path) -> None:
-    from seisdesk.io.tables import writing
+    from seisdesk.io.tables.writing import csv_of_rows
 
-    writing.write_rows(titles, rows, path)
+    with replacing(path) as draft:
+        draft.write_bytes(csv_of_rows(titles, rows))

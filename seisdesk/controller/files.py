@@ -1,10 +1,11 @@
-"""Opening, importing, saving and exporting.
+"""Opening, importing and saving.
 
 Files that are opened without a project get an unnamed one in the user's data folder, so that edits are
 stored from the first. Opening the same files again resumes it.
 """
 
 import hashlib
+import json
 import shutil
 import time
 import uuid
@@ -15,16 +16,18 @@ from typing import Any
 
 from PySide6.QtCore import QLockFile, QObject, Signal
 
-from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.jobs import Job
 from seisdesk.controller.preferences import Preferences
+from seisdesk.controller.reading import Reading
 from seisdesk.controller.state import State
 from seisdesk.io.contents import Contents
+from seisdesk.io.input_file import Answers
 from seisdesk.io.project import opening
 from seisdesk.io.project.importing import store_contents
 from seisdesk.io.project.schema import SUFFIX, is_project
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
-from seisdesk.model.words import counted
+from seisdesk.model.report import Report
 
 __all__ = ["PROJECT_SUFFIX", "Files", "is_project"]
 
@@ -33,13 +36,11 @@ PROJECT_SUFFIX = SUFFIX
 
 class Files(QObject):
     renamed = Signal()
-    reported = Signal(list)  # what an import assumed or skipped
 
-    def __init__(self, state: State, preferences: Preferences) -> None:
+    def __init__(self, state: State, reading: Reading, preferences: Preferences) -> None:
         super().__init__(state)
-        self._state, self._preferences = state, preferences
+        self._state, self._reading, self._preferences = state, reading, preferences
         self._lock: QLockFile | None = None
-        self.worker, self.exporter = Worker(self), Worker(self)
 
     @property
     def is_named(self) -> bool:
@@ -88,7 +89,7 @@ class Files(QObject):
                 copies.append(Path(shutil.copyfile(master, folder / f"example-{_unique_name()}")))
             self.guarded(lambda: self._open_project(copies[-1]))
 
-        self.worker.submit(build, open_copy, "Making the example's synthetic seismograms")
+        self._reading.worker.submit(build, open_copy, "Making the example's synthetic seismograms")
 
     def open(self, paths: Sequence[Path], afresh: bool = False) -> None:
         """A project, or files and folders of any kind, or a project and files to add to it."""
@@ -113,14 +114,19 @@ class Files(QObject):
             self.open(paths)
             return
 
-        def done(contents: Contents) -> None:
-            state = self._state
-            if state.edit("Import", lambda project: store_contents(project, contents)):
-                if not state.current and contents.picks:
-                    state.show_event(min(state.summaries, default=0))
-                self._report(contents.summary, contents.notes)
+        state = self._state
 
-        self.worker.submit(lambda job: opening.read_changed(paths, {}, job.progress)[0], done, "Reading files")
+        def done(report: Report) -> None:
+            if not state.current:
+                state.show_event(min(state.summaries, default=0))
+            self._reading.reported.emit(report)
+
+        def store(contents: Contents) -> None:
+            state.edit_in_background(
+                "Import", lambda project, job: store_contents(project, contents, job.progress), done
+            )
+
+        self._reading.run(lambda job, answers: opening.read_changed(paths, {}, job.progress, answers)[0], store)
 
     def _open_sources(self, paths: list[Path], afresh: bool) -> None:
         setting = "sources/" + hashlib.sha256(repr(sorted(map(str, paths))).encode()).hexdigest()[:20]
@@ -128,34 +134,28 @@ class Files(QObject):
         resumable = not afresh and earlier.is_file() and self._is_free(earlier)
         fresh = self._preferences.home / "unnamed" / _unique_name()
 
-        def work(job: Job) -> dict[str, Any]:
+        def work(job: Job, answers: Answers) -> dict[str, Any]:
             if resumable and opening.is_up_to_date(earlier, paths):
-                return {"project": str(earlier), "summary": "", "notes": []}
-            return dict(
-                job.run_module(opening.__name__, str(fresh), str(earlier) if resumable else "", *map(str, paths))
-            )
+                return {"project": str(earlier)}
+            arguments = str(fresh), str(earlier) if resumable else "", json.dumps(answers), *map(str, paths)
+            return dict(job.run_module(opening.__name__, *arguments))
 
         def done(outcome: dict[str, Any]) -> None:
             self._open_project(path := Path(outcome["project"]))
             self._preferences.set(setting, str(path))
             self._state.bookmark("setting", setting)
-            self._report(outcome["summary"], outcome["notes"])
+            if "report" in outcome:
+                self._reading.reported.emit(outcome["report"])
             if path == earlier:
                 self._state.said.emit("Resumed your work on these files. File > Start Afresh reads them anew.")
 
-        self.worker.submit(work, lambda outcome: self.guarded(partial(done, outcome)), "Reading files")
+        self._reading.run(work, lambda outcome: self.guarded(partial(done, outcome)))
 
     def start_afresh(self) -> None:
         if self.sources:
             self.open(self.sources, afresh=True)
         else:
             self.open_example(afresh=True)
-
-    def _report(self, summary: str, notes: list[str]) -> None:
-        if summary:
-            self._state.said.emit(f"Read {summary}")
-        if notes:
-            self.reported.emit(notes)
 
     def _is_open(self, path: Path) -> bool:
         return bool(self._state.project and self._state.project.path == path.resolve())
@@ -170,6 +170,7 @@ class Files(QObject):
 
     def _open_project(self, path: Path) -> None:
         lock = self._lock if self._is_open(path) else _lock(path)
+        self._state.importer.stop()
         project = Project(path)
         try:
             self._state.attach(project)
@@ -195,7 +196,7 @@ class Files(QObject):
         """Work goes on in the new file, with its undo history."""
 
         def save() -> None:
-            if not (old := self._state.project) or self._is_open(path):
+            if not (old := self._state.project) or self._is_open(path) or self._state.refuses_edits():
                 return
             lock, was_named = _lock(path), self.is_named
             self._state.project = old.copy_to(path)
@@ -208,34 +209,6 @@ class Files(QObject):
             self._state.said.emit(f"Saved as {path}. Every edit goes there from now on.")
 
         self.guarded(save)
-
-    def export(self, kind: str, path: Path) -> None:
-        """`kind` is one of `export_formats`. The events are located anew, so that no solution is out of date."""
-        state = self._state
-        if not (state.project and state.model):
-            return
-        events, stations, model, settings = (
-            state.project.events(),
-            state.inventory.stations,
-            state.model,
-            state.settings,
-        )
-
-        def work(job: Job) -> None:
-            from seisdesk.core.location import warm_up
-            from seisdesk.core.location.locator import locate_catalogue
-            from seisdesk.io.writers import WRITERS
-            from seisdesk.model.pick_table import PickTable
-
-            if not warm_up.is_compiled():
-                job.run_module(warm_up.__name__)
-            WRITERS[kind].write(
-                locate_catalogue(PickTable.from_events(events), stations, model, settings, job.progress), path
-            )
-
-        self.exporter.submit(
-            work, lambda _: state.said.emit(f"Exported {counted(len(events), 'event')} to {path}"), "Exporting"
-        )
 
     def close(self) -> None:
         self._state.detach()

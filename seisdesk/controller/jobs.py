@@ -11,7 +11,7 @@ from typing import Any
 
 from PySide6.QtCore import QObject, Qt, Signal
 
-from seisdesk.model.errors import InputError
+from seisdesk.model.errors import InputError, error_from
 
 
 class Cancelled(Exception):
@@ -56,7 +56,7 @@ class Job:
     def run_module(self, module: str, *arguments: str) -> Any:
         """In a process of its own, for work that would hold the interpreter's lock.
 
-        The module may print lines of JSON: its progress, an error, and last its result.
+        The module may print lines of JSON: its progress, a new title, an error, and last its result.
         """
         command, result = [sys.executable, "-P", "-m", module, *arguments], None
         with (
@@ -70,6 +70,8 @@ class Job:
                 result = json.loads(line) if line.startswith(b"{") else result
                 if result and "progress" in result and not self.cancelled:
                     self.progress(*result["progress"])
+                elif result and "title" in result:
+                    self.announce(result["title"])
             process.wait()
             self.check()
             if process.returncode:
@@ -77,7 +79,7 @@ class Job:
                 last = errors.read().decode(errors="replace").strip().rpartition("\n")[2]
                 raise InputError(f"{self.title} failed: {last or process.returncode}")
         if result and "error" in result:
-            raise InputError(*result["error"])
+            raise error_from(result["error"])
         return result
 
 

@@ -65,7 +65,7 @@ def _locate(
     return Located(solution, contours_of(posterior, origin), predictions, curves, is_preview)
 
 
-def _prepare(job: Job) -> None:
+def load_locator(job: Job) -> None:
     from seisdesk.core.location import warm_up
 
     if not warm_up.is_compiled():
@@ -122,7 +122,7 @@ class Locating(QObject):
     def prepare(self) -> None:
         """Load the compiled code, and compile it first if need be."""
         if not (self.is_ready or self.preparer.is_busy):
-            self.preparer.submit(_prepare, self._become_ready, "Loading the locator")
+            self.preparer.submit(load_locator, self._become_ready, "Loading the locator")
 
     def predict_phase(self, phase: str, shown: bool) -> None:
         if shown != (phase in self.phases):
@@ -166,17 +166,20 @@ class Locating(QObject):
         if stored and stored.solution.origin not in (None, origin):
             self.ghost = stored
         self.located = located
-        if not located.is_preview:
-            self._stored = located
-            self._record([located.solution], revision)
-            self._locate_outdated()
+        if located.is_preview:
+            self.solved.emit()
+            return
+        self._stored = located
+        self._record([located.solution], revision)
+        self._locate_outdated()
         self.solved.emit()
-        if not located.is_preview:
-            self.settled.emit()
+        self.settled.emit()
 
     def _record(self, solutions: list[Solution], revision: int) -> bool:
         """False if the project cannot be written. The next edit then says why."""
         state = self._state
+        if state.is_importing:
+            return False
         if revision == state.revision and state.project and state.model:
             try:
                 if state.project.record_solutions(solutions, state.model.name):
@@ -187,12 +190,12 @@ class Locating(QObject):
 
     def _locate_outdated(self) -> None:
         state = self._state
-        if self.batch.is_busy or state.is_previewing or not (state.project and state.model):
+        if self.batch.is_busy or state.is_previewing or state.is_importing or not (state.project and state.model):
             return
         if not (outdated := state.project.outdated_events()):
             return
         events, revision = state.project.events(outdated[:_BATCH_EVENTS]), state.revision
-        stations, model, settings = state.inventory.stations, state.model, state.settings
+        stations, model, settings = state.inventory, state.model, state.settings
 
         def work(job: Job) -> list[Solution]:
             from seisdesk.core.location.locator import locate_catalogue

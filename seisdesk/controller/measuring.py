@@ -15,6 +15,7 @@ from seisdesk.core.signal.ground_motion import UNITS
 from seisdesk.core.signal.onsets import Onset, find_onset
 from seisdesk.core.signal.rotation import together
 from seisdesk.model.errors import InputError
+from seisdesk.model.matching import matching_channel
 from seisdesk.model.pick import AMPLITUDE, DIRECT_P, Pick
 from seisdesk.model.recipe import Recipe
 from seisdesk.model.station import StationKey
@@ -86,7 +87,8 @@ class Measuring(QObject):
         def work(job: Job) -> Onset | None:
             recording = read(station, (start - _MARGIN_NS, end + _MARGIN_NS), job)
             usual = list(recording.channels[:1]) if is_first or pick.phase.endswith("P") else _horizontals(recording)
-            channels = [channel for channel in recording.channels if channel.id.channel == pick.channel] or usual
+            code = matching_channel(pick.channel, [channel.id.channel for channel in recording.channels])
+            channels = [channel for channel in recording.channels if channel.id.channel == code] or usual
             onsets = (
                 find_onset(*stretch, (start, end), is_first) for stretch in (together(channels) if channels else ())
             )

@@ -102,7 +102,7 @@ class Records(QObject):
             self._announce()
 
     def _follow_edit(self, step: Step) -> None:
-        if step.tables & {"waveforms", "stations", "instruments"}:
+        if step.tables & {"waveforms", "instruments"} or step.renames_stations:
             self._reindex()
 
     def _open_project(self) -> None:
@@ -115,7 +115,7 @@ class Records(QObject):
     def _reindex(self) -> None:
         assert self._state.project
         self.archive = Archive(self._state.project.waveforms(), self._state.inventory)
-        self._instruments = Instruments(self._state.project.instruments())
+        self._instruments = Instruments(self._state.project.instruments(), self._state.inventory)
         self.overview.clear()
         self.close_up.clear()
         self.archive_changed.emit()

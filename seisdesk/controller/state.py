@@ -2,11 +2,14 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.io.project.database import LOCATION_INPUTS
 from seisdesk.io.project.journal import Step
-from seisdesk.io.project.store import LOCATION_INPUTS, Project
+from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event, EventSummary
 from seisdesk.model.pick import Pick
@@ -42,6 +45,9 @@ class State(QObject):
     def __init__(self, parent: QObject) -> None:
         super().__init__(parent)
         self.project: Project | None = None
+        self.importer = Worker(self)
+        self.importer.activity_changed.connect(self._end_import)
+        self._after_import: Callable[[], None] | None = None
         self.inventory = Inventory(())
         self.model: VelocityModel | None = None
         self.settings = LocationSettings()
@@ -63,12 +69,23 @@ class State(QObject):
     def pick(self) -> Pick | None:
         return next((pick for pick in self.picks if pick.key == self.pick_key), None)
 
+    @property
+    def is_importing(self) -> bool:
+        """Another thread is writing, so the project may only be read."""
+        return self._after_import is not None
+
+    def refuses_edits(self) -> bool:
+        if self.is_importing:
+            self.cancel_preview()
+            self.said.emit("Edits wait until the import has ended. Cancel stops it.")
+        return self.is_importing
+
     def station_of(self, pick: Pick) -> StationKey:
         return self.inventory.key_of(pick.network, pick.station)
 
     def attach(self, project: Project) -> None:
         """Everything is read first, so that a damaged project leaves the open one in place."""
-        inputs = Inventory(project.stations()), project.model(), project.location_settings()
+        inputs = project.inventory(), project.model(), project.location_settings()
         summaries = {summary.key: summary for summary in project.summaries()}
         key = project.bookmark("event")
         if key not in summaries:
@@ -84,6 +101,8 @@ class State(QObject):
         self._announce_current()
 
     def detach(self) -> None:
+        self.importer.stop()
+        self._after_import = None
         if self.project:
             if self.current:
                 self.bookmark("event", self.current.key)
@@ -93,7 +112,7 @@ class State(QObject):
     def bookmark(self, name: str, value: object) -> None:
         """A convenience that a read-only project does without."""
         try:
-            if self.project:
+            if self.project and not self.is_importing:
                 self.project.set_bookmark(name, value)
         except InputError:
             return
@@ -138,7 +157,7 @@ class State(QObject):
 
     def edit(self, label: str, change: Callable[[Project], object]) -> bool:
         """Store a change as one undo step. If it cannot be stored, say why and show what is stored."""
-        if (project := self.project) is None:
+        if (project := self.project) is None or self.refuses_edits():
             return False
         key = self.current.key if self.current else 0
 
@@ -152,13 +171,41 @@ class State(QObject):
             self.cancel_preview()
             self.failed.emit(error)
             return False
-        if step.tables:
-            self.undo_stack.append(HistoryEntry(label, step, key))
-            for dropped in *self.redo_stack, *self.undo_stack[:-MOST_UNDO_STEPS]:
-                project.forget(dropped.step)
-            self.undo_stack, self.redo_stack = self.undo_stack[-MOST_UNDO_STEPS:], []
-        self._reload(step)
+        self._take_step(HistoryEntry(label, step, key))
         return True
+
+    def edit_in_background(
+        self, label: str, change: Callable[[Project, Job], Any], done: Callable[[Any], None]
+    ) -> None:
+        """As `edit`, for a change that takes long. A cancel leaves the project as it was, unless it comes too late."""
+        if (project := self.project) is None or self.refuses_edits():
+            return
+        key, results, steps = self.current.key if self.current else 0, list[Any](), list[Step]()
+
+        def finish() -> None:
+            for step in steps:
+                self._take_step(HistoryEntry(label, step, key))
+                done(results[0])
+
+        def work(job: Job) -> None:
+            steps.append(project.edit(lambda: results.append(change(project, job))))
+
+        self.importer.submit(work, lambda _: None, label + "ing")
+        self._after_import = finish
+
+    def _end_import(self) -> None:
+        if self._after_import and not self.importer.is_busy:
+            finish, self._after_import = self._after_import, None
+            finish()
+
+    def _take_step(self, entry: HistoryEntry) -> None:
+        assert self.project
+        if entry.step.tables:
+            self.undo_stack.append(entry)
+            for dropped in *self.redo_stack, *self.undo_stack[:-MOST_UNDO_STEPS]:
+                self.project.forget(dropped.step)
+            self.undo_stack, self.redo_stack = self.undo_stack[-MOST_UNDO_STEPS:], []
+        self._reload(entry.step)
 
     def undo(self) -> None:
         self._revert(self.undo_stack, self.redo_stack, "Undone")
@@ -167,7 +214,7 @@ class State(QObject):
         self._revert(self.redo_stack, self.undo_stack, "Redone")
 
     def _revert(self, source: list[HistoryEntry], target: list[HistoryEntry], verb: str) -> None:
-        if not (self.project and source):
+        if not (self.project and source) or self.refuses_edits():
             return
         entry = source[-1]
         try:
@@ -189,8 +236,8 @@ class State(QObject):
         was_previewing, self.is_previewing = self.is_previewing, False
         before, model = self.current, self.model
         self.revision += 1
-        if step and "stations" in step.tables:
-            self.inventory = Inventory(self.project.stations())
+        if step and step.renames_stations:
+            self.inventory = self.project.inventory()
         inputs = bool(step and ("stations" in step.tables or step.settings & LOCATION_INPUTS))
         if inputs or was_previewing:
             self.model, self.settings = self.project.model(), self.project.location_settings()

@@ -39,7 +39,7 @@ def rate_events(
     is_rated = np.array([reading.phase in (AMPLITUDE, CODA_END) for reading in picks.readings], dtype=bool)
     rows = np.flatnonzero(is_rated[picks.reading])
     arrivals["residual_s"][rows] = arrivals["takeoff_deg"][rows] = np.nan
-    values: dict[tuple[str, int], dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    values: dict[tuple[str, int], dict[tuple[str, str], list[float]]] = defaultdict(lambda: defaultdict(list))
     for row, event in zip(rows.tolist(), (np.searchsorted(picks.starts, rows, side="right") - 1).tolist(), strict=True):
         reading, distance = picks.readings[picks.reading[row]], float(arrivals["distance_km"][row])
         correction = scales.correction(reading.station)
@@ -55,7 +55,7 @@ def rate_events(
         if np.isfinite(value):
             by_pick[row] = value
             if not picks.excluded[row]:
-                values[kind, event][reading.station].append(value)
+                values[kind, event][reading.network, reading.station].append(value)
     for (kind, event), stations in values.items():
         means = np.array([np.mean(own) for own in stations.values()])
         by_event[kind][event] = np.median(means), _MAD_TO_SIGMA * np.median(abs(means - np.median(means))), len(means)
@@ -64,10 +64,12 @@ def rate_events(
 
 def _duration_s(picks: PickTable, event: int, row: int) -> float:
     """From the station's first P pick; NaN if it has none."""
-    station = picks.readings[picks.reading[row]].station
+    network, station, *_ = picks.readings[picks.reading[row]]
     onsets = [
         picks.time_ns[other]
         for other in range(picks.starts[event], picks.starts[event + 1])
-        if (reading := picks.readings[picks.reading[other]]).station == station and reading.phase[:1] in "Pp"
+        if (reading := picks.readings[picks.reading[other]]).station == station
+        and (network == reading.network or not (network and reading.network))
+        and reading.phase[:1] in "Pp"
     ]
     return (picks.time_ns[row] - min(onsets)) / SECOND_NS if onsets else np.nan

@@ -11,11 +11,12 @@ from seisdesk.core.signal.amplitude import largest_swing
 from seisdesk.core.signal.ground_motion import ground_motion
 from seisdesk.example.seismograms import COUNTS_PER_M_S, RATE_HZ, Ray, background, rays_to, shaking
 from seisdesk.example.sources import FOLDER, Source, read_sources
-from seisdesk.io import csv_picks, csv_stations, waveforms
+from seisdesk.io import waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.files import replacing
-from seisdesk.io.instruments import with_flat_response
+from seisdesk.io.formats.instruments import with_flat_response
 from seisdesk.io.project.store import Project
+from seisdesk.io.registry import read_kind
 from seisdesk.model.arrays import Floats
 from seisdesk.model.event import Event
 from seisdesk.model.instrument import Response
@@ -110,8 +111,8 @@ def _swarm(sources: list[Source], random: np.random.Generator) -> list[Source]:
 
 def build(path: Path) -> None:
     (folder := path.parent / "synthetic").mkdir(parents=True, exist_ok=True)
-    stations, model = csv_stations.read(FOLDER / "stations.csv").stations, builtin_model("tottori")
-    (blast,) = csv_picks.read(FOLDER / "tomieda-blast.csv").picks[0].events()
+    stations, model = read_kind("stations", [FOLDER / "stations.csv"]).stations, builtin_model("tottori")
+    (blast,) = read_kind("picks", [FOLDER / "tomieda-blast.csv"]).picks[0].events()
     events = [replace(blast, comment="Real readings of a quarry blast (Hashizume 1970); the date is a placeholder")]
     spans, random, sources = [], np.random.default_rng(1976), read_sources(stations[0])
     for number, source in enumerate(sources):

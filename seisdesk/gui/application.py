@@ -3,7 +3,7 @@
 import gc
 import signal
 import sys
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QTimer
@@ -12,6 +12,7 @@ from PySide6.QtWidgets import QApplication
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.exports import replacing
 from seisdesk.controller.files import is_project
+from seisdesk.model.report import warnings_of
 
 
 def make_application() -> QApplication:
@@ -24,11 +25,12 @@ def make_application() -> QApplication:
     return application
 
 
-def run_window(paths: Sequence[Path], screenshot: Path | None) -> None:
+def run_window(paths: Sequence[Path], screenshot: Path | None, answers: Mapping[str, str]) -> None:
     """With `screenshot`, a failure is raised rather than shown, and the user's layout is left as it is."""
     application = make_application()
     gc.disable()  # starting makes many objects and no garbage
     controller = Controller()
+    controller.reading.standing_answers = answers
     # Loose files are read in another process while the window is built. A project opens at once, so it must wait.
     starts_early = bool(paths) and not any(map(is_project, paths))
     if starts_early:
@@ -54,8 +56,9 @@ def run_window(paths: Sequence[Path], screenshot: Path | None) -> None:
     if screenshot:
         settled: list[bool] = []
         controller.state.failed.connect(fail)
-        controller.files.reported.connect(
-            lambda notes: print(*(f"seisdesk: {note}" for note in notes), sep="\n", file=sys.stderr)
+        controller.reading.asked.connect(fail)
+        controller.reading.reported.connect(
+            lambda report: sys.stderr.writelines(f"seisdesk: {note}\n" for note in warnings_of(report))
         )
         watch = QTimer(window, interval=50)
         watch.timeout.connect(shoot_once_settled)

@@ -1,28 +1,22 @@
 """The File menu."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
-from pathlib import Path
+from itertools import groupby
 
-from PySide6.QtCore import Qt
 from PySide6.QtGui import QKeySequence
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
-from seisdesk.controller.exports import EXPORTS
+from seisdesk.controller.exports import WRITERS
 from seisdesk.controller.files import PROJECT_SUFFIX
 from seisdesk.gui.commands import Commands
-from seisdesk.gui.saving import ask_where
+from seisdesk.gui.dialogs.fetch import FetchDialog
+from seisdesk.gui.file_notices import FileNotices
+from seisdesk.gui.saving import ask_where, ask_which
 
 
-def add_file_commands(window: QWidget, controller: Controller, commands: Commands) -> None:
+def add_file_commands(window: QWidget, controller: Controller, commands: Commands, notices: FileNotices) -> None:
     files, keys = controller.files, QKeySequence.StandardKey
-
-    def choose(title: str, mode: QFileDialog.FileMode, take: Callable[[Sequence[Path]], None]) -> None:
-        dialog = QFileDialog(window, title, fileMode=mode)
-        dialog.filesSelected.connect(lambda names: take([Path(name) for name in names]))
-        dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        dialog.open()
 
     def list_recent() -> None:
         recent.clear()
@@ -33,25 +27,25 @@ def add_file_commands(window: QWidget, controller: Controller, commands: Command
         ask_where(window, "Save Project As", "project", {"seisdesk project": PROJECT_SUFFIX}, files.save_as)
 
     def export(kind: str) -> None:
-        title, suffix = EXPORTS[kind]
-        ask_where(
-            window,
-            "Export",
-            "residuals" if kind == "residuals" else "catalogue",
-            {title: suffix},
-            lambda path: files.export(kind, path),
-        )
+        writer = WRITERS[kind]
+        name = kind if kind in ("picks", "residuals") else "catalogue" if writer.holds == "events" else writer.holds
+        ask_where(window, "Export", name, {writer.title: writer.suffix}, partial(controller.exporting.export, kind))
 
-    several, folder = QFileDialog.FileMode.ExistingFiles, QFileDialog.FileMode.Directory
-    commands.add("File/Open…", lambda: choose("Open a Project or Files", several, files.open), keys.Open)
-    commands.add("File/Open Folder…", lambda: choose("Open a Folder", folder, files.open))
+    commands.add("File/Open…", lambda: ask_which(window, "Open a Project or Files", files.open), keys.Open)
+    commands.add("File/Open Folder…", lambda: ask_which(window, "Open a Folder", files.open, is_folder=True))
     recent = commands.menu("File/Open Recent")
     recent.aboutToShow.connect(list_recent)
     commands.add("File/Open Example", files.open_example)
     commands.add("File/Start Afresh", files.start_afresh)
     commands.separate("File")
-    commands.add("File/Add Files…", lambda: choose("Add Files to the Project", several, files.add), "Ctrl+I")
-    commands.add("File/Add Folder…", lambda: choose("Add a Folder to the Project", folder, files.add))
+    commands.add("File/Add Files…", lambda: ask_which(window, "Add Files to the Project", files.add), "Ctrl+I")
+    commands.add(
+        "File/Add Folder…", lambda: ask_which(window, "Add a Folder to the Project", files.add, is_folder=True)
+    )
+    commands.add("File/Fetch from FDSN Services…", lambda: FetchDialog(window, controller).open())
+    commands.add("File/Import Report…", notices.show_report)
+    commands.add("File/Station Aliases…", notices.show_aliases)
+    commands.add("File/Relink Waveforms…", notices.relink)
     commands.separate("File")
     commands.add(
         "File/Save",
@@ -59,7 +53,9 @@ def add_file_commands(window: QWidget, controller: Controller, commands: Command
         keys.Save,
     )
     commands.add("File/Save As…", save_as, "Ctrl+Shift+S")
-    for kind, (title, _) in EXPORTS.items():
-        commands.add(f"File/Export/{title}…", partial(export, kind))
+    for _, kinds in groupby(WRITERS, key=lambda kind: WRITERS[kind].holds):
+        for kind in kinds:
+            commands.add(f"File/Export/{WRITERS[kind].title}…", partial(export, kind))
+        commands.separate("File/Export")
     commands.separate("File")
     commands.add("File/Quit", window.close, "Ctrl+Q")

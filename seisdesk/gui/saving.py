@@ -1,4 +1,4 @@
-"""Exporting any plot as a picture, and any table as CSV."""
+"""Asking for files, and exporting any plot as a picture and any table as CSV."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -22,6 +22,14 @@ def show_error(parent: QWidget, text: str) -> None:
     box.setTextFormat(Qt.TextFormat.PlainText)
     box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     box.open()
+
+
+def ask_which(parent: QWidget, title: str, take: Callable[[list[Path]], object], is_folder: bool = False) -> None:
+    mode = QFileDialog.FileMode.Directory if is_folder else QFileDialog.FileMode.ExistingFiles
+    dialog = QFileDialog(parent, title, fileMode=mode)
+    dialog.filesSelected.connect(lambda names: take([Path(name) for name in names]))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    dialog.open()
 
 
 def ask_where(

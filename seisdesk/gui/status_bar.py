@@ -1,23 +1,21 @@
-"""Messages, notes from an import, and the progress of background work."""
+"""Messages and the progress of background work."""
 
 from PySide6.QtCore import Qt, QTimer
-from PySide6.QtWidgets import QLabel, QMessageBox, QProgressBar, QStatusBar, QToolButton
+from PySide6.QtWidgets import QLabel, QProgressBar, QStatusBar, QToolButton
 
 from seisdesk.controller.controller import Controller
-from seisdesk.model.words import counted
 
 
 class StatusBar(QStatusBar):
     def __init__(self, controller: Controller) -> None:
         super().__init__(sizeGripEnabled=False)
         self._controller = controller
-        self._notes: list[str] = []
-        self.notes_button, self.cancel_button = QToolButton(autoRaise=True), QToolButton(autoRaise=True)
+        self.cancel_button = QToolButton(autoRaise=True)
         self.cancel_button.setText("Cancel")
         self._activity, self._progress = QLabel(textFormat=Qt.TextFormat.PlainText), QProgressBar(textVisible=False)
         self._progress.setFixedSize(110, 10)
         self.setFixedHeight(self.cancel_button.sizeHint().height() + 2)
-        for widget in self._activity, self._progress, self.cancel_button, self.notes_button:
+        for widget in self._activity, self._progress, self.cancel_button:
             self.addPermanentWidget(widget)
             widget.hide()
         # Work that ends within a blink is not worth a flicker.
@@ -25,12 +23,9 @@ class StatusBar(QStatusBar):
         self._soon.timeout.connect(self._show_activity)
         controller.activity_changed.connect(lambda: self._soon.isActive() or self._soon.start())
         controller.state.said.connect(lambda text: self.showMessage(text, 10000))
-        controller.state.project_changed.connect(lambda: self._take_notes([]))
         controller.state.current_changed.connect(self.clearMessage)
         controller.state.edited.connect(lambda _: self.clearMessage())
-        controller.files.reported.connect(self._take_notes)
         self.cancel_button.clicked.connect(controller.cancel_jobs)
-        self.notes_button.clicked.connect(self._show_notes)
 
     def _show_activity(self) -> None:
         jobs = self._controller.jobs
@@ -41,17 +36,3 @@ class StatusBar(QStatusBar):
             self._activity.setText(f"{jobs[0].title}…")
             self._progress.setRange(0, 0 if jobs[0].share is None else 100)
             self._progress.setValue(round(100 * (jobs[0].share or 0)))
-
-    def _take_notes(self, notes: list[str]) -> None:
-        self._notes = notes
-        self.notes_button.setText(f"⚠ {counted(len(notes), 'note')} on the files")
-        self.notes_button.setVisible(bool(notes))
-        if notes:
-            self.showMessage(notes[-1], 15000)
-
-    def _show_notes(self) -> None:
-        box = QMessageBox(QMessageBox.Icon.Information, "Notes on the files", "\n\n".join(self._notes[:8]), parent=self)
-        box.setTextFormat(Qt.TextFormat.PlainText)
-        box.setDetailedText("\n".join(self._notes) if len(self._notes) > 8 else "")
-        box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-        box.open()

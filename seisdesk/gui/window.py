@@ -11,8 +11,9 @@ from PySide6.QtWidgets import QMainWindow, QTabBar
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.exports import RESOURCES
 from seisdesk.gui.commands import Commands
+from seisdesk.gui.dialogs.keys import KeysDialog
 from seisdesk.gui.file_menu import add_file_commands
-from seisdesk.gui.keys_dialog import KeysDialog
+from seisdesk.gui.file_notices import FileNotices
 from seisdesk.gui.saving import show_error
 from seisdesk.gui.seismogram.panel import SeismogramPanel
 from seisdesk.gui.status_bar import StatusBar
@@ -33,7 +34,8 @@ class MainWindow(QMainWindow):
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
         self.setAcceptDrops(True)
         self.commands = commands = Commands(self, self._preferences)
-        add_file_commands(self, controller, commands)
+        self.notices = FileNotices(self, controller)
+        add_file_commands(self, controller, commands, self.notices)
         commands.add("Edit/Undo", controller.state.undo, QKeySequence.StandardKey.Undo)
         commands.add("Edit/Redo", controller.state.redo, QKeySequence.StandardKey.Redo, "Ctrl+Shift+Z", "Ctrl+Y")
         commands.add("Help/Keys…", self._show_keys, "?")
@@ -73,6 +75,7 @@ class MainWindow(QMainWindow):
     def _enter(self, name: str) -> None:
         self._tabs.setCurrentIndex(list(WORKSPACES).index(name))
         self.workspaces.enter(name)
+        self.notices.bar.refresh()  # a stored layout also says whether it shows
         self.commands.return_focus()
 
     @property

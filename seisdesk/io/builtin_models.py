@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from seisdesk.io import csv_model
+from seisdesk.io.formats import csv_model
+from seisdesk.io.input_file import InputFile
 from seisdesk.io.resources import BUILTIN_MODELS, RESOURCES
 from seisdesk.model.errors import InputError
 from seisdesk.model.velocity import VelocityModel
@@ -15,4 +16,6 @@ def builtin_model(name: str) -> VelocityModel:
     key = _OTHER_NAMES.get(key, key)
     if key not in BUILTIN_MODELS:
         raise InputError(f"no such file, and no built-in model of that name ({', '.join(BUILTIN_MODELS)})", Path(name))
-    return csv_model.read(RESOURCES / "models" / f"{key}.csv").models[0]
+    file = InputFile(RESOURCES / "models" / f"{key}.csv")
+    csv_model.read(file)
+    return file.contents.models[0]

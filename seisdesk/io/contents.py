@@ -2,43 +2,50 @@
 
 from dataclasses import dataclass, field
 
+from seisdesk.model.event import Event
 from seisdesk.model.instrument import Instrument
+from seisdesk.model.magnitude import MagnitudeScales
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.report import Remark, report_of, warnings_of
 from seisdesk.model.station import Station
 from seisdesk.model.trace import WaveformSpan
 from seisdesk.model.velocity import VelocityModel
-from seisdesk.model.words import counted
 
 
 @dataclass
 class Contents:
-    """`notes` tell the user what was assumed or skipped."""
+    """Each file's items as they stand; `gathering` makes one whole of them."""
 
     stations: list[Station] = field(default_factory=list)
-    picks: list[PickTable] = field(default_factory=list)
-    models: list[VelocityModel] = field(default_factory=list)
-    waveforms: list[WaveformSpan] = field(default_factory=list)
-    instruments: list[Instrument] = field(default_factory=list)
-    # The places that instrument files give. They serve where no station table does.
     instrument_sites: list[Station] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    header_sites: list[Station] = field(default_factory=list)  # each with the span of the record that it heads
+    instruments: list[Instrument] = field(default_factory=list)
+    picks: list[PickTable] = field(default_factory=list)
+    events: list[Event] = field(default_factory=list)  # the id is empty where the format has none
+    header_events: list[Event] = field(default_factory=list)  # one a record, with `time_ns` at its start
+    models: list[VelocityModel] = field(default_factory=list)
+    scales: list[MagnitudeScales] = field(default_factory=list)
+    waveforms: list[WaveformSpan] = field(default_factory=list)
+    remarks: list[Remark] = field(default_factory=list)
 
     def extend(self, other: "Contents") -> None:
         for name, items in vars(other).items():
             getattr(self, name).extend(items)
 
-    @property
-    def is_empty(self) -> bool:
-        return not (self.stations or self.picks or self.models or self.waveforms or self.instruments)
+    def remark(self, section: str, text: str) -> None:
+        self.remarks.append(Remark(section, text))
 
     @property
-    def summary(self) -> str:
-        counts = {
-            "station": len(self.stations),
-            "event": len({name for table in self.picks for name in table.event_ids}),
-            "pick": sum(len(table.reading) for table in self.picks),
-            "model": len(self.models),
-            "instrument": len(self.instruments),
-            "waveform channel": len({span.id for span in self.waveforms}),
+    def kinds(self) -> set[str]:
+        present = {
+            "stations": self.stations or self.instrument_sites or self.header_sites,
+            "instruments": self.instruments,
+            "picks": self.picks or self.events or self.header_events,
+            "models": self.models,
+            "waveforms": self.waveforms,
         }
-        return ", ".join(counted(count, noun) for noun, count in counts.items() if count)
+        return {kind for kind, items in present.items() if items}
+
+    @property
+    def notes(self) -> list[str]:
+        return warnings_of(report_of(self.remarks))

@@ -2,15 +2,17 @@
 
 import codecs
 import os
+import re
 import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from itertools import pairwise
+from itertools import islice, pairwise
 from pathlib import Path
 
 from seisdesk.model.errors import InputError
 
 LARGEST_TEXT_BYTES = 4 << 30
+MOST_FILES = 2_000_000
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -18,6 +20,8 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
     (codecs.BOM_UTF8, "utf-8-sig"),
 )
+# Control bytes among the first ones. A table may be padded with zeros, but has no others.
+_BINARY = re.compile(rb"(?s)\0|.{0,512}[\x01-\x08]")
 _CODE_PAGES = ["cp1252", "cp932", "euc_jp", "gb18030", "cp1251", "cp1253", "cp1250", "cp1254", "euc_kr", "big5"]
 
 
@@ -43,9 +47,15 @@ def marked_encoding(data: bytes) -> str | None:
     return None
 
 
-def read_utf8(path: Path, notes: list[str]) -> bytes:
-    """The file's text as UTF-8 with plain line ends. A guessed code page is noted."""
-    data = read_bytes(path)
+def decode_head(head: bytes) -> str:
+    """Near enough to recognise a format by. Empty if it is not text."""
+    encoding = marked_encoding(head)
+    return "" if not encoding and _BINARY.match(head) else head.decode(encoding or "utf-8", "replace")
+
+
+def read_utf8(path: Path, code_page: str = "") -> tuple[bytes, str]:
+    """The file's text as UTF-8 with plain line ends, and the code page if that had to be guessed."""
+    data, guess = read_bytes(path), ""
     encoding = marked_encoding(data)
     if encoding or not data.isascii():
         try:
@@ -54,12 +64,11 @@ def read_utf8(path: Path, notes: list[str]) -> bytes:
         except UnicodeDecodeError as error:
             if encoding:
                 raise InputError(f"it is marked as {encoding} but is not; it may be cut short", path) from error
-            encoding = _guess_code_page(data)
-            notes.append(f"{path}: not UTF-8, so read as {encoding}; if names look wrong, save it as UTF-8")
-            data = data.decode(encoding, "replace").encode()
+            guess = "" if code_page else _guess_code_page(data)
+            data = data.decode(code_page or guess, "replace").encode()
     if b"\r" in data:
         data = data.replace(b"\r\r\n", b"\n").replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-    return data.removesuffix(b"\x1a")
+    return data.removesuffix(b"\x1a"), guess
 
 
 def _guess_code_page(data: bytes) -> str:
@@ -112,5 +121,8 @@ def list_files(paths: Iterable[Path]) -> dict[Path, bool]:
     """The files that the paths stand for, and whether each was named rather than found in a folder."""
     files: dict[Path, bool] = {}
     for path in paths:
-        files |= {file: files.get(file, False) for file in _files_under(path)} if path.is_dir() else {path: True}
+        found = islice(_files_under(path), MOST_FILES + 1)
+        files |= {file: files.get(file, False) for file in found} if path.is_dir() else {path: True}
+        if len(files) > MOST_FILES:
+            raise InputError(f"more than {MOST_FILES:,} files cannot be opened at once", path)
     return files

@@ -1,90 +1,198 @@
-"""Recognises files by their content."""
+"""Recognises files by their content, and reads them."""
 
+import re
 from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 from typing import NamedTuple
 
-from seisdesk.io import csv_model, csv_picks, csv_stations, instruments, waveforms
+from seisdesk.io import waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.contents import Contents
-from seisdesk.io.files import read_bytes
-from seisdesk.io.tables.header import HEAD_BYTES
-from seisdesk.model.errors import InputError
-from seisdesk.model.velocity import VelocityModel
-from seisdesk.model.words import counted
+from seisdesk.io.files import list_files
+from seisdesk.io.formats import (
+    bulletins,
+    csv_catalogue,
+    csv_model,
+    csv_picks,
+    csv_stations,
+    hypo71,
+    hypodd,
+    hypoinverse_archive,
+    hypoinverse_model,
+    hypoinverse_stations,
+    hypomh,
+    instruments,
+    nonlinloc_control,
+    nonlinloc_picks,
+    nordic,
+    quakeml,
+    sac_headers,
+    station0,
+    taup,
+    velest,
+    win_channels,
+    win_picks,
+    win_records,
+)
+from seisdesk.io.input_file import SKIP_FILE, Answers, InputFile
+from seisdesk.model.errors import Ambiguity, InputError
+from seisdesk.model.report import READ, SKIPPED, Remark
+from seisdesk.model.words import counted, listed
+
+Progress = Callable[[int, int], None]
 
 
 class Reader(NamedTuple):
-    holds: str  # a field of Contents
-    recognises: Callable[[bytes], bool]
-    read: Callable[[Path], Contents]
+    title: str
+    holds: str  # the kinds of Contents that it may give
+    recognises: Callable[[InputFile], bool]
+    read: Callable[[InputFile], None]
 
 
-# For each kind, the last reader explains what is wrong with a file that none recognises.
+# The first that recognises a file reads it, so formats with a clear mark come before bare columns of numbers.
 READERS = (
-    Reader("instruments", instruments.recognises, instruments.read),
-    Reader("picks", csv_picks.LAYOUT.recognises, csv_picks.read),
-    Reader("stations", csv_stations.LAYOUT.recognises, csv_stations.read),
-    Reader("models", csv_model.LAYOUT.recognises, csv_model.read),
+    Reader("QuakeML", "picks", quakeml.recognises, quakeml.read),
+    Reader("SeisComP XML", "picks", bulletins.recognises_seiscomp, bulletins.read_seiscomp),
+    Reader("station metadata", "stations instruments", instruments.recognises, instruments.read),
+    Reader("bulletin", "picks", bulletins.recognises, bulletins.read),
+    Reader("SAC", "waveforms stations picks", sac_headers.recognises, waveforms.index),
+    Reader("WIN records", "waveforms", win_records.recognises, win_channels.read_records),
+    Reader("WIN picks", "picks stations", win_picks.recognises, win_picks.read),
+    Reader("WIN channel table", "stations instruments", win_channels.recognises, win_channels.read),
+    Reader("NonLinLoc observations", "picks", nonlinloc_picks.recognises, nonlinloc_picks.read),
+    Reader("NonLinLoc control", "stations models", nonlinloc_control.recognises, nonlinloc_control.read),
+    Reader("Nordic", "picks", nordic.recognises, nordic.read),
+    Reader("hypoDD phases", "picks", hypodd.recognises, hypodd.read),
+    Reader("table of picks", "picks", csv_picks.recognises, csv_picks.read),
+    Reader("table of stations", "stations", csv_stations.recognises, csv_stations.read),
+    Reader("table of layers", "models", csv_model.recognises, csv_model.read),
+    Reader("table of hypocentres", "picks", csv_catalogue.recognises, csv_catalogue.read),
+    Reader("Hypoinverse archive", "picks", hypoinverse_archive.recognises, hypoinverse_archive.read),
+    Reader("HYPO71 cards", "picks", hypo71.recognises, hypo71.read),
+    Reader("STATION0.HYP", "stations models", station0.recognises, station0.read),
+    Reader("Hypoinverse stations", "stations", hypoinverse_stations.recognises, hypoinverse_stations.read),
+    Reader("hypomh structure", "models", hypomh.recognises, hypomh.read),
+    Reader("VELEST model", "models", velest.recognises, velest.read),
+    Reader("TauP model", "models", taup.recognises, taup.read),
+    Reader("Hypoinverse crust", "models", hypoinverse_model.recognises, hypoinverse_model.read),
+    Reader("hypoDD stations", "stations", hypodd.recognises_stations, hypodd.read_stations),
 )
-_TABLES = csv_picks, csv_stations, csv_model
+_ANY_WAVEFORM = Reader("waveforms", "waveforms", lambda file: bool(file.head), waveforms.index)
+_NAMED_BY_TABLES = win_channels.read_records, win_picks.read  # so they wait for the other files
+_TABLES = {"picks": csv_picks, "stations": csv_stations, "models": csv_model}
+_UNKNOWN = "not a table of stations, picks or layers, nor in any other format that is read"
+# Files that often lie among the others, and that are better named than called unknown.
+_UNUSED = {
+    "differential times, which single locations do not use": re.compile(r"#\s*\d+\s+\d+(\s+\S+)?\s*\n\S+\s+\S+\s+\S+"),
+    "station delays, which are not applied": re.compile(r"(.{5} \w\w +-?\d*\.\d+( \w)? *\n){3}"),
+    "a print-out of HYPO71": re.compile(r"(?s).{0,400}PROGRAM: HYPO71"),
+}
 
 
-def read_kind(holds: str, paths: Iterable[Path]) -> Contents:
-    """Files that must each hold stations, picks or models."""
-    contents, readers = Contents(), [reader for reader in READERS if reader.holds == holds]
-    for path in paths:
-        head = read_bytes(path, HEAD_BYTES) if len(readers) > 1 else b""
-        contents.extend(next((reader for reader in readers if reader.recognises(head)), readers[-1]).read(path))
+def _reader_of(file: InputFile, holds: str = "") -> Reader | None:
+    readers = READERS if holds else (*READERS, _ANY_WAVEFORM)
+    return next((reader for reader in readers if holds in reader.holds and reader.recognises(file)), None)
+
+
+def _read(file: InputFile, reader: Reader) -> Contents:
+    with file.blaming():
+        reader.read(file)
+    if file.contents.kinds:
+        title = file.contents.waveforms[0].format + " waveforms" if reader is _ANY_WAVEFORM else reader.title
+        file.contents.remarks += [Remark(READ, title, str(file.path)), *file.remarks]
+    return file.contents
+
+
+def _explain(file: InputFile) -> InputError:
+    """A table that lacks only one column gets its own reader's complaint."""
+    opening = "\n".join(file.opening[:12]) + "\n"
+    if known := next((title for title, mark in _UNUSED.items() if mark.match(opening)), None):
+        return InputError(known, file.path)
+    headers = ((table, table.LAYOUT.find_header(file.head)) for table in (*_TABLES.values(), csv_catalogue))
+    near = [
+        (header.names.count(None), table)
+        for table, header in headers
+        if header and len(table.LAYOUT.missing(header)) == 1
+    ]
+    if near:
+        min(near, key=lambda pair: pair[0])[1].read(file)
+    return InputError(_UNKNOWN if file.head else "the file is empty", file.path)
+
+
+def _read_named(holds: str, file: InputFile) -> Contents:
+    if reader := _reader_of(file, holds):
+        return _read(file, reader)
+    if other := next((reader for reader in READERS if reader.recognises(file)), None):
+        raise InputError(f"its format is {other.title}, which holds no {holds}", file.path)
+    return _read(file, Reader("", holds, _TABLES[holds].recognises, _TABLES[holds].read))  # for its complaint
+
+
+def read_kind(holds: str, paths: Iterable[Path], answers: Answers | None = None) -> Contents:
+    """Files that must each be of stations, picks or models, and folders in which some are."""
+    contents, paths = Contents(), list(paths)
+    for path, is_named in list_files(paths).items():
+        file = InputFile(path, answers, contents)
+        try:
+            if is_named:
+                contents.extend(_read_named(holds, file))
+            elif reader := _reader_of(file, holds):
+                contents.extend(_read(file, reader))
+        except InputError as error:
+            if is_named or isinstance(error, Ambiguity):
+                raise
+            contents.remark(SKIPPED, str(error))
+    if paths and holds not in contents.kinds and all(path.is_dir() for path in paths):
+        raise InputError(" ".join([f"there are no {holds} in it.", *contents.notes[:3]]), paths[0])
     return contents
 
 
-def read_model(name: str, notes: list[str]) -> VelocityModel:
+def read_model(name: str, answers: Answers | None = None) -> Contents:
     """From a file, or else the built-in model of that name."""
     if not Path(name).exists() or Path(name).is_dir():
-        return builtin_model(name)
-    contents = read_kind("models", [Path(name)])
-    notes.extend(contents.notes)
-    return contents.models[0]
-
-
-def read_file(path: Path) -> Contents | None:
-    """None if the format is unknown."""
-    head = read_bytes(path, HEAD_BYTES)
-    for reader in READERS:
-        if reader.recognises(head):
-            return reader.read(path)
-    return waveforms.index(path) if head else None
-
-
-def read_files(files: Mapping[Path, bool], progress: Callable[[int, int], None] = lambda done, total: None) -> Contents:
-    """Files of any kind, as `list_files` gives them. A named one must be good; another is noted and skipped."""
-    contents, unknown = Contents(), []
-    for done, (path, named) in enumerate(files.items()):
-        progress(done, len(files))
-        try:
-            if found := read_file(path):
-                contents.extend(found)
-            elif named:
-                _explain(path)
-            else:
-                unknown.append(path.name)
-        except InputError as error:
-            if named:
-                raise
-            contents.notes.append(f"Skipped {error}")
-    if unknown:
-        names = ", ".join(unknown[:8]) + " …" * (len(unknown) > 8)
-        contents.notes.append(f"Skipped {counted(len(unknown), 'file')} of unknown format: {names}")
+        return Contents(models=[builtin_model(name)])
+    if not (contents := read_kind("models", [Path(name)], answers)).models:
+        raise InputError("there is no model in it", name)
     return contents
 
 
-def _explain(path: Path) -> None:
-    """A table that lacks only one column gets its own reader's complaint."""
-    head = read_bytes(path, HEAD_BYTES)
-    for table in _TABLES:
-        if (header := table.LAYOUT.find_header(head)) and len(table.LAYOUT.missing(header)) == 1:
-            table.read(path)
-    raise InputError(
-        "not a table of stations, picks or layers, nor a waveform file" if head else "the file is empty", path
-    )
+def read_files(
+    files: Mapping[Path, bool], progress: Progress = lambda done, total: None, answers: Answers | None = None
+) -> Contents:
+    """Files of any kind, as `list_files` gives them.
+
+    One that cannot be read is skipped with a remark, unless it was named and no other gives what it should have.
+    """
+    contents, failures = Contents(), list[tuple[InputError, str]]()
+    queue = list(files)
+    for done, path in enumerate(queue):
+        progress(done, len(queue))
+        file, reader = InputFile(path, answers, contents), None
+        try:
+            if file.answer(SKIP_FILE):
+                contents.remarks.append(Remark(SKIPPED, "as you chose", str(path)))
+                continue
+            reader = _reader_of(file)
+            if reader and reader.read in _NAMED_BY_TABLES and done < len(files):
+                queue.append(path)
+                continue
+            if not (reader and (found := _read(file, reader)).kinds):
+                raise _explain(file) if reader in (None, _ANY_WAVEFORM) else InputError("it holds nothing to use", path)
+            contents.extend(found)
+        except Ambiguity:
+            raise
+        except InputError as error:
+            is_recognised = reader and reader is not _ANY_WAVEFORM
+            failures.append((error, reader.holds if reader and is_recognised else "table" if error.line else ""))
+    for failure, holds in failures:
+        is_made_up_for = contents.kinds & set(holds.split()) if holds else contents.kinds
+        if files.get(Path(failure.path or "")) and not is_made_up_for:
+            raise failure
+    contents.remarks += _skipped([failure for failure, _ in failures])
+    return contents
+
+
+def _skipped(failures: list[InputError]) -> list[Remark]:
+    remarks = [Remark(SKIPPED, str(error)) for error in failures if error.cause != _UNKNOWN]
+    if unknown := [Path(error.path or "").name for error in failures if error.cause == _UNKNOWN]:
+        remarks.append(Remark(SKIPPED, f"{counted(len(unknown), 'file')} of unknown format: {listed(unknown, 8)}"))
+    return remarks

@@ -1,9 +1,10 @@
 """Waveform files, through ObsPy's readers. They are only ever read."""
 
+import bz2
+import gzip
 import io
-import threading
-import warnings
-from collections.abc import Callable
+import zipfile
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import cache
@@ -12,18 +13,19 @@ from typing import Any
 
 import numpy as np
 
-from seisdesk.io.contents import Contents
+from seisdesk.io.formats import win_records
+from seisdesk.io.formats.sac_headers import take_header
+from seisdesk.io.input_file import InputFile
 from seisdesk.io.miniseed_window import records_within
+from seisdesk.io.obspy_calls import OBSPY_LOCK, guarded
 from seisdesk.model.errors import InputError
-from seisdesk.model.instrument import Instrument
 from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 
 # Even testing a file for this format unpickles it, which can run any code.
 _UNSAFE_FORMATS = ("PICKLE",)
 _PACKED_SUFFIXES = ".gz", ".bz2", ".zip", ".tar", ".tgz"
 _BISECT_FROM_BYTES = 1 << 20
-# ObsPy's miniSEED library keeps its error handlers in globals.
-OBSPY_LOCK = threading.RLock()
+_LARGEST_UNPACKED_BYTES = 2 << 30
 
 
 @cache
@@ -63,17 +65,18 @@ def _format_of(path: str) -> str | None:
     return None
 
 
-def guarded(path: Path, notes: list[str], action: Callable[[], Any]) -> Any:
-    """Run one of ObsPy's readers. Its failure becomes an InputError, and its word on damaged records a note."""
-    with OBSPY_LOCK, warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        try:
-            return action()
-        except Exception as error:  # the readers raise every kind
-            raise InputError(f"ObsPy cannot read it ({' '.join(str(error).split())[:200]})", path) from error
-        finally:
-            damage = [str(warning.message) for warning in caught if "MSEED" in warning.category.__name__]
-            notes.extend(f"{path}: {' '.join(message.split())}" for message in damage[:1])
+def _check_unpacked_size(path: Path) -> None:
+    """ObsPy unpacks into memory."""
+    if zipfile.is_zipfile(path):
+        with zipfile.ZipFile(path) as archive:
+            size = sum(member.file_size for member in archive.infolist())
+    else:
+        size = path.stat().st_size
+        for opener in gzip.open, bz2.open:
+            with suppress(OSError), opener(path) as stream:
+                size = stream.seek(_LARGEST_UNPACKED_BYTES + 1)
+    if size > _LARGEST_UNPACKED_BYTES:
+        raise InputError(f"it unpacks to more than {_LARGEST_UNPACKED_BYTES >> 30} GB; unpack it first", path)
 
 
 def _each_file(path: Path, read: Callable[[str], Any]) -> Any:
@@ -90,8 +93,8 @@ def _channel(stats: Any) -> ChannelId:
     return ChannelId(network, station, location or rest.strip(), channel)
 
 
-def index(path: Path) -> Contents | None:
-    """What a file holds, without its samples. None if it is no waveform file."""
+def index(file: InputFile) -> None:
+    """What a file holds, without its samples. Nothing if it is no waveform file."""
     from obspy import Stream
 
     def headers(name: str) -> Any:
@@ -101,27 +104,40 @@ def index(path: Path) -> Contents | None:
             trace.stats._format = format_name
         return stream
 
-    contents = Contents()
-    for trace in guarded(path, contents.notes, lambda: _each_file(path, headers)):
+    path = file.path
+    if path.suffix.lower() in _PACKED_SUFFIXES:
+        guarded(file, lambda: _check_unpacked_size(path))
+    for trace in guarded(file, lambda: _each_file(path, headers)):
         stats = trace.stats
         if stats.npts > 1 and stats.sampling_rate > 0:
             span = WaveformSpan(
                 path, stats._format, _channel(stats), stats.starttime.ns, stats.endtime.ns, stats.sampling_rate
             )
-            contents.waveforms.append(span)
-            sac = stats.get("sac", {})
-            if span.id.component not in "ZNE" and "cmpaz" in sac and "cmpinc" in sac:
-                angles = float(sac["cmpaz"]), float(sac["cmpinc"]) - 90
-                contents.instruments.append(Instrument(span.id, span.start_ns, span.end_ns, span.rate_hz, *angles))
-    return contents if contents.waveforms else None
+            file.contents.waveforms.append(span)
+            if "sac" in stats:
+                take_header(file, stats.sac, span)
 
 
-def load(path: Path, format_name: str, window: Span, *, station: str = "", unbroken: bool = False) -> list[Trace]:
-    """Every channel of a file within a window. The two hints let the miniSEED reader skip the rest."""
-    from obspy import Stream, UTCDateTime
+def load(
+    path: Path, format_name: str, window: Span, *, station: str = "", unbroken: bool = False, exact: bool = False
+) -> list[Trace]:
+    """Every channel of a file within a window, in single precision unless `exact`.
 
+    The two hints let the miniSEED reader skip the rest.
+    """
     if not path.is_file():
         raise InputError("the waveform file is missing", path)
+    if format_name == win_records.FORMAT:
+        traces = win_records.load(path, window)
+    else:
+        traces = _load_with_obspy(path, format_name, window, station, unbroken)
+    parts = (part for trace in traces if len((part := trace.between(*window)).samples) > 1)
+    return [part if exact else replace(part, samples=part.samples.astype(np.float32)) for part in parts]
+
+
+def _load_with_obspy(path: Path, format_name: str, window: Span, station: str, unbroken: bool) -> list[Trace]:
+    from obspy import Stream, UTCDateTime
+
     options: dict[str, Any] = {"starttime": UTCDateTime(ns=window[0]), "endtime": UTCDateTime(ns=window[1])}
     if format_name == "MSEED" and station.isalnum():
         options["sourcename"] = f"*.{station}.*"
@@ -133,25 +149,35 @@ def load(path: Path, format_name: str, window: Span, *, station: str = "", unbro
         own_format = _format_of(name) if name != str(path) else format_name
         return _plugin(own_format, "readFormat")(name, **options) if own_format else Stream()
 
-    traces = (
-        Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data).between(*window)
-        for trace in guarded(path, [], lambda: _each_file(path, samples))
+    return [
+        Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data)
+        for trace in guarded(InputFile(path), lambda: _each_file(path, samples))
         if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0
-    )
-    return [replace(trace, samples=trace.samples.astype(np.float32)) for trace in traces if len(trace.samples) > 1]
+    ]
+
+
+def named(traces: Iterable[Trace], spans: Iterable[WaveformSpan]) -> list[Trace]:
+    """The traces of a file that are of those spans' channels, under the spans' names."""
+    names = {ChannelId("", span.part, "", "") if span.part else span.id: span.id for span in spans}
+    return [replace(trace, id=names[trace.id]) for trace in traces if trace.id in names]
+
+
+def miniseed_of(trace: Trace) -> bytes:
+    """Whole counts are compressed, and other samples written as they are."""
+    import obspy
+
+    with np.errstate(invalid="ignore"):
+        counts = trace.samples.astype(np.int32)
+    is_whole = np.array_equal(counts, trace.samples)
+    stats = {**trace.id._asdict(), "starttime": obspy.UTCDateTime(ns=trace.start_ns), "sampling_rate": trace.rate_hz}
+    samples = counts if is_whole else trace.samples.astype(trace.samples.dtype.newbyteorder("="))
+    encoding = None if not is_whole else "STEIM2" if abs(counts.astype(np.int64)).max() < 1 << 28 else "INT32"
+    buffer = io.BytesIO()
+    with OBSPY_LOCK:
+        obspy.Trace(samples, stats).write(buffer, format="MSEED", encoding=encoding)
+    return buffer.getvalue()
 
 
 def write_miniseed(traces: list[Trace], path: Path) -> None:
     """Samples are rounded to whole counts."""
-    import obspy
-
-    stream = obspy.Stream()
-    for trace in traces:
-        stats = {
-            **trace.id._asdict(),
-            "starttime": obspy.UTCDateTime(ns=trace.start_ns),
-            "sampling_rate": trace.rate_hz,
-        }
-        stream += obspy.Trace(np.round(trace.samples).astype(np.int32), stats)
-    with OBSPY_LOCK:
-        stream.write(str(path), format="MSEED")
+    path.write_bytes(b"".join(miniseed_of(replace(trace, samples=np.round(trace.samples))) for trace in traces))

@@ -5,13 +5,16 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import Any
 
+import numpy as np
 from numpy.typing import NDArray
 
 from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.event import Event
 from seisdesk.model.magnitude import Magnitude
-from seisdesk.model.origin import Arrival, Minimum, Origin, Use
+from seisdesk.model.origin import Arrival, Minimum, Origin, ReportedOrigin, Use
 from seisdesk.model.pick_table import PickTable
+
+AS_READ = "as read"  # the status of an event that no location was tried for
 
 
 @dataclass(frozen=True)
@@ -27,6 +30,15 @@ class Solution:
     def origin(self) -> Origin | None:
         return self.event.origin
 
+    @property
+    def hypocentres(self) -> tuple[ReportedOrigin, ...]:
+        """Its own origin, if it has one, and then the reported ones."""
+        if not (origin := self.origin):
+            return self.event.reported
+        magnitude, kind = next(((each.value, each.kind) for each in self.magnitudes), (None, ""))
+        place = origin.time_ns, origin.latitude, origin.longitude, origin.depth_km
+        return ReportedOrigin(*place, magnitude, kind, rejected=self.event.review == "rejected"), *self.event.reported
+
 
 @dataclass(frozen=True)
 class Catalogue:
@@ -40,6 +52,19 @@ class Catalogue:
     arrivals: Mapping[str, NDArray[Any]]
     magnitudes: Mapping[str, Floats]  # by kind: [event, value or spread or stations]
     warnings: Sequence[str]
+
+    @classmethod
+    def unlocated(cls, picks: PickTable) -> "Catalogue":
+        """Events as they were read."""
+        count, rows = len(picks.event_ids), len(picks.reading)
+        origins = {
+            field.name: np.zeros(count, field.type if field.type in (int, bool) else float)
+            for field in fields(Origin)
+            if field.name not in ("status", "other_minima")
+        }
+        arrivals: dict[str, NDArray[Any]] = {field.name: np.full(rows, np.nan) for field in fields(Arrival)}
+        arrivals |= {"use": np.where(picks.excluded, Use.EXCLUDED, Use.USED), "weight": np.zeros(rows)}
+        return cls(picks, np.zeros(count, bool), [AS_READ] * count, origins, np.zeros(0), arrivals, {}, [])
 
     def origin(self, index: int) -> Origin | None:
         if not self.located[index]:

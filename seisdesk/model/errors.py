@@ -1,6 +1,7 @@
-"""The one exception that stands for a user's mistake rather than ours."""
+"""Exceptions that stand for a user's mistake rather than ours."""
 
 from os import PathLike
+from typing import Any
 
 
 class InputError(ValueError):
@@ -10,3 +11,32 @@ class InputError(ValueError):
         place = "" if path is None else f"{path}: " if line is None else f"{path}, line {line}: "
         super().__init__(place + cause)
         self.cause, self.path, self.line = cause, path, line
+
+    @property
+    def fields(self) -> list[Any]:
+        """As JSON, for another process to make the same error from."""
+        return [self.cause, self.path and str(self.path), self.line]
+
+
+class Ambiguity(InputError):
+    """Input that can be read in several ways. `readings` shows, for each answer, what the `samples` then become."""
+
+    def __init__(
+        self,
+        cause: str,
+        path: str | PathLike[str] | None,
+        line: int | None,
+        question: str,
+        samples: list[str],
+        readings: dict[str, list[str]],
+    ) -> None:
+        super().__init__(cause, path, line)
+        self.question, self.samples, self.readings = question, samples, readings
+
+    @property
+    def fields(self) -> list[Any]:
+        return [*super().fields, self.question, self.samples, self.readings]
+
+
+def error_from(fields: list[Any]) -> InputError:
+    return (InputError if len(fields) == 3 else Ambiguity)(*fields)

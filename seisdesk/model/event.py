@@ -1,14 +1,32 @@
 """An earthquake or blast, with its readings."""
 
-from dataclasses import KW_ONLY, dataclass
+import itertools
+from collections.abc import Iterator
+from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
 
 from seisdesk.model.errors import InputError
-from seisdesk.model.origin import Origin
+from seisdesk.model.origin import Origin, ReportedOrigin
 from seisdesk.model.pick import Pick
+from seisdesk.model.times import SECOND_NS
 
 KINDS = ("earthquake", "blast", "other")
 REVIEWS = ("unreviewed", "reviewed", "rejected")
+MOST_PICKS = 3000  # an event's; the locator's weights take the cube of this in time
+SAME_EVENT_NS = 3600 * SECOND_NS  # events with one id that are further apart are two
+
+
+def spare_names(stem: str) -> Iterator[str]:
+    """The name itself, and then what stands in for it if that is taken."""
+    yield stem
+    yield from (f"{stem}-{number}" for number in itertools.count(2))
+
+
+class Document(NamedTuple):
+    """An event as its file had it, so that an export in that format loses nothing."""
+
+    format: str
+    data: bytes
 
 
 @dataclass(frozen=True)
@@ -24,6 +42,8 @@ class Event:
     review: str = "unreviewed"
     comment: str = ""
     key: int = 0  # its row in a project; 0 outside one
+    reported: tuple[ReportedOrigin, ...] = ()  # the preferred one first
+    documents: tuple[Document, ...] = field(default=(), repr=False)
 
     def __post_init__(self) -> None:
         for name, allowed in ("kind", KINDS), ("review", REVIEWS):
@@ -34,11 +54,13 @@ class Event:
     def reference_ns(self) -> int:
         """A time near the first arrivals, which a stray pick does not move."""
         times = sorted(pick.time_ns for pick in self.picks if not pick.is_for_magnitude)
-        return times[len(times) // 4] if times else self.time_ns or 0
+        if times:
+            return times[len(times) // 4]
+        return self.reported[0].time_ns if self.time_ns is None and self.reported else self.time_ns or 0
 
 
 class EventSummary(NamedTuple):
-    """A line of the event list. An event that is not located has None for its numbers."""
+    """A line of the event list. An event that is not located has its reported numbers, or None."""
 
     key: int
     id: str

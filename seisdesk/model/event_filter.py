@@ -25,7 +25,7 @@ def _test(word: str) -> Test:
     if word in (*KINDS, *REVIEWS):
         return lambda event: word in (event.kind, event.review)
     if word == "located":
-        return lambda event: event.latitude is not None
+        return lambda event: event.picks_used is not None
     return lambda e: word in f"{format_time(e.time_ns, 0)} {e.id} {e.kind} {e.review} {e.status} {e.comment}".casefold()
 
 

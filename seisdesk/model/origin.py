@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from enum import IntEnum
 
+from seisdesk.model.errors import InputError
+
 
 class Use(IntEnum):
     """What the locator did with a pick."""
@@ -96,3 +98,23 @@ class PastOrigin:
     created_ns: int
     model_name: str
     origin: Origin
+
+
+@dataclass(frozen=True)
+class ReportedOrigin:
+    """A hypocentre that came with an event's file. It never steers a location."""
+
+    time_ns: int
+    latitude: float
+    longitude: float
+    depth_km: float | None = None
+    magnitude: float | None = None
+    magnitude_kind: str = ""
+    agency: str = ""
+    rejected: bool = False
+
+    def __post_init__(self) -> None:
+        if not (-90 <= self.latitude <= 90 and -180 <= self.longitude <= 360):
+            raise InputError(f"latitude {self.latitude:g} and longitude {self.longitude:g} are no place on Earth")
+        if self.longitude > 180:
+            object.__setattr__(self, "longitude", self.longitude - 360)

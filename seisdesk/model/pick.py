@@ -38,6 +38,7 @@ class Pick:
     period_s: float | None = None
     excluded: bool = False
     key: int = 0  # its row in a project; 0 outside one
+    source_id: str = ""  # its identifier in the QuakeML that it came from
 
     def __post_init__(self) -> None:
         for name in NUMBER_FIELDS:
@@ -52,6 +53,15 @@ class Pick:
     @property
     def is_for_magnitude(self) -> bool:
         return self.phase in (CODA_END, AMPLITUDE)
+
+    @property
+    def is_coda_end(self) -> bool:
+        return self.phase == CODA_END
+
+    @property
+    def mean_uncertainty_s(self) -> float | None:
+        sides = [side for side in (self.uncertainty_s, self.late_uncertainty_s) if side]
+        return sum(sides) / len(sides) if sides else None
 
     @property
     def label(self) -> str:

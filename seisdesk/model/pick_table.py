@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdesk.model.arrays import Bools, Floats, Ints
-from seisdesk.model.event import Event
+from seisdesk.model.event import SAME_EVENT_NS, Event, spare_names
 from seisdesk.model.pick import NUMBER_FIELDS, Pick
 
 
@@ -62,13 +62,19 @@ class PickTable:
 
     @classmethod
     def joined(cls, tables: Sequence["PickTable"]) -> "PickTable":
-        """Picks of one event id come together, whichever table they are from."""
+        """Picks of one event id come together, whichever table they are from, unless they are hours apart."""
         if len(tables) <= 1:
             return tables[0] if tables else cls.from_events([])
-        known: dict[str, int] = {}
+        known: dict[str, tuple[int, int]] = {}  # each event's number and time
+
+        def number(stem: str, time_ns: int) -> int:
+            fits = (n for n in spare_names(stem) if n not in known or abs(known[n][1] - time_ns) < SAME_EVENT_NS)
+            return known.setdefault(next(fits), (len(known), time_ns))[0]
+
         events, offsets = [], np.cumsum([0, *(len(table.readings) for table in tables)])
         for table in tables:
-            own = np.array([known.setdefault(name, len(known)) for name in table.event_ids], dtype=np.int64)
+            times = np.append(table.time_ns, 0)[table.starts[:-1]].tolist()
+            own = np.array(list(map(number, table.event_ids, times)), dtype=np.int64)
             events.append(own[table.event_of_row])
         event = np.concatenate(events)
         order = np.argsort(event, kind="stable")

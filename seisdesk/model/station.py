@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from dataclasses import KW_ONLY, dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -75,6 +75,13 @@ class Station:
     def position(self) -> tuple[float, float, float]:
         return self.latitude, self.longitude % 360, self.depth_km
 
+    def km_from(self, other: "Station") -> float:
+        """Along the chord between the two sensors."""
+        return math.dist(*(_point_km(station) for station in (self, other)))
+
+    def overlaps(self, other: "Station") -> bool:
+        return other.span_ns[0] < self.span_ns[1] and self.span_ns[0] < other.span_ns[1]
+
     @property
     def span_ns(self) -> tuple[int, int]:
         """Start (included) and end (not included), with open ends filled in."""
@@ -84,18 +91,34 @@ class Station:
         )
 
 
-class Inventory:
-    """Stations looked up by code. A network left blank on either side matches any."""
+def _point_km(station: Station) -> tuple[float, float, float]:
+    north, east, radius = math.radians(station.latitude), math.radians(station.longitude), _EARTH_KM - station.depth_km
+    return (
+        radius * math.cos(north) * math.cos(east),
+        radius * math.cos(north) * math.sin(east),
+        radius * math.sin(north),
+    )
 
-    def __init__(self, stations: Iterable[Station]) -> None:
-        self.stations = tuple(stations)
+
+class Inventory:
+    """Stations looked up by code. A network left blank on either side matches any. `aliases` lead to other names."""
+
+    def __init__(self, stations: Iterable[Station], aliases: Mapping[StationKey, StationKey] | None = None) -> None:
+        self.stations, self.aliases = tuple(stations), aliases or {}
         self._keys: dict[tuple[str, str], StationKey] = {}
         self._by_code: dict[str, list[int]] = defaultdict(list)
         for index, station in enumerate(self.stations):
             self._by_code[station.code.casefold()].append(index)
 
+    def _meant(self, network: str, code: str) -> StationKey:
+        """A pick's name may lead to a record's, and that to a station's."""
+        name = StationKey(network, code)
+        name = self.aliases.get(name, name)
+        return self.aliases.get(name, name)
+
     def candidates(self, network: str, code: str) -> list[int]:
         """Indices of every epoch that the name could mean."""
+        network, code = self._meant(network, code)
         named = self._by_code.get(code.casefold(), [])
         named = [i for i in named if self.stations[i].code == code] or named
         exact = [i for i in named if self.stations[i].network.casefold() == network.casefold()]
@@ -104,15 +127,14 @@ class Inventory:
     @cached_property
     def crossing_s(self) -> float:
         """About how long a slow S wave takes from one end of the network to the other."""
-        north, east = np.radians([[s.latitude for s in self.stations], [s.longitude for s in self.stations]])
-        points = np.array([np.cos(north) * np.cos(east), np.cos(north) * np.sin(east), np.sin(north)])
-        return float(np.linalg.norm(np.ptp(points, axis=1))) * _EARTH_KM / _SLOW_S_KM_S if self.stations else 0.0
+        points = [_point_km(station) for station in self.stations]
+        return float(np.linalg.norm(np.ptp(points, axis=0))) / _SLOW_S_KM_S if points else 0.0
 
     def key_of(self, network: str, code: str) -> StationKey:
         """The inventory's spelling of a name, where that is unique."""
         if (network, code) not in self._keys:
             keys = {self.stations[index].key for index in self.candidates(network, code)}
-            self._keys[network, code] = keys.pop() if len(keys) == 1 else StationKey(network, code)
+            self._keys[network, code] = keys.pop() if len(keys) == 1 else self._meant(network, code)
         return self._keys[network, code]
 
     def at(self, time_ns: int | None) -> dict[StationKey, Station]:

@@ -4,6 +4,7 @@ from datetime import UTC, datetime, timedelta
 
 SECOND_NS = 1_000_000_000
 EARLIEST_NS, LATEST_NS = -(2**63) + 1, 2**63 - 1
+FIRST_YEAR, LAST_YEAR = 1678, 2261  # the whole years between those
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
@@ -26,3 +27,7 @@ def format_time(time_ns: int, decimals: int = 3) -> str:
     unit = 10 ** (9 - decimals)
     text = f"{to_datetime((int(time_ns) + unit // 2) // unit * unit):%Y-%m-%d %H:%M:%S.%f}"
     return text[: 20 + decimals].rstrip(".")
+
+
+def iso_time(time_ns: int) -> str:
+    return format_time(time_ns, 6).replace(" ", "T") + "Z"

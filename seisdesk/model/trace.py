@@ -27,7 +27,7 @@ class ChannelId(NamedTuple):
 
 @dataclass(frozen=True)
 class WaveformSpan:
-    """A stretch of one channel in one file."""
+    """A stretch of one channel in one file. `part` is the channel's name there, if a table gave it another."""
 
     path: Path
     format: str
@@ -35,6 +35,14 @@ class WaveformSpan:
     start_ns: int
     end_ns: int
     rate_hz: float
+    part: str = ""
+
+    def has_rate(self, rate_hz: float) -> bool:
+        return abs(self.rate_hz / rate_hz - 1) < 1e-3
+
+    def shares_time(self, later: "WaveformSpan") -> bool:
+        """More than a second of the same channel."""
+        return self.id == later.id and later.start_ns < self.end_ns - SECOND_NS
 
 
 @dataclass(frozen=True, eq=False)

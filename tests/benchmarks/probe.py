@@ -77,6 +77,27 @@ def browse(window):
     return {"jump_s": statistics.median(waits[:-1]), "whole_day_s": waits[-1]}
 
 
+def step(window):
+    """Page Down, until the next event's new solution is painted."""
+    from PySide6.QtCore import Qt
+    from PySide6.QtTest import QTest
+    from PySide6.QtWidgets import QApplication
+
+    state, locating, times = window.controller.state, window.controller.locating, []
+    QTest.qWaitForWindowActive(window, 1000)
+    for _ in range(201):
+        start, before = time.perf_counter(), state.current.key
+        QTest.keyClick(window, Qt.Key.Key_PageDown)
+        while not locating.located or state.current.key == before:
+            QApplication.processEvents()
+            time.sleep(0.0005)
+        QApplication.processEvents()
+        QApplication.sync()
+        times.append(1000 * (time.perf_counter() - start))
+        QTest.qWait(30)
+    return {"median_ms": statistics.median(times[1:]), "slow_ms": statistics.quantiles(times[1:], n=20)[-1]}
+
+
 def main(action, launched, *paths):
     from seisdesk.cli.main import main as seisdesk
 
@@ -86,6 +107,10 @@ def main(action, launched, *paths):
 
         def look():
             window = next((w for w in QApplication.topLevelWidgets() if hasattr(w, "seismograms")), None)
+            if action == "step" and window and window.controller.state.current:
+                window.repaint()
+                window.activateWindow()
+                report(opened_s=time.time() - float(launched), **step(window))
             if not (window and (window.seismograms.overview.traces.peaks > 0).any()):
                 QTimer.singleShot(10, look)
                 return

@@ -54,7 +54,7 @@ def test_a_saved_project_moves_with_its_waveforms_and_keeps_its_history(open_des
 def test_changed_tables_make_a_new_project_and_the_old_one_stays(open_desk, tables):
     desk = open_desk(*tables)
     assert desk.state.model.name == "iasp91"
-    assert "1 note" in desk.window.statusBar().notes_button.text()
+    assert "1 assumed" in desk.window.notices.bar.text
     first = desk.state.project.path
     desk.close()
     tables[1].write_text(tables[1].read_text().replace("tomieda,IZ", "other,IZ"))
@@ -134,7 +134,7 @@ def test_every_plot_exports_to_every_format(example, tmp_path):
 )
 def test_screenshot_from_the_command_line(tables, tmp_path, extra, status, words):
     (tmp_path / "extra").write_text(extra)
-    paths = [*tables, *[tmp_path / "extra"] * bool(extra)]
+    paths = [tmp_path / "extra"] if extra else tables
     command = [sys.executable, "-m", "seisdesk", *paths, "--screenshot", tmp_path / "out.png"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=240, check=False)
     assert done.returncode == status

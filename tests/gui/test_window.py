@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from PySide6.QtTest import QTest
 
-from seisdesk.gui.keys_dialog import KeysDialog
+from seisdesk.gui.dialogs.keys import KeysDialog
 from tests.support.synthetic import Site
 
 

@@ -7,16 +7,13 @@ from tests.support.tables import written
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32"])
 def test_unicode_is_read_without_a_note(tmp_path, encoding):
-    notes = []
-    assert read_utf8(written(tmp_path, "station\r\n鳥取\r\n", encoding=encoding), notes).decode() == "station\n鳥取\n"
-    assert not notes
+    assert read_utf8(written(tmp_path, "station\r\n鳥取\r\n", encoding=encoding)) == ("station\n鳥取\n".encode(), "")
 
 
 @pytest.mark.parametrize(("text", "encoding"), [("Zürich", "cp1252"), ("鳥取の観測所です", "cp932")])
 def test_guessed_code_page_is_noted(tmp_path, text, encoding):
-    notes = []
-    assert read_utf8(written(tmp_path, text, encoding=encoding), notes).decode() == text
-    assert "not UTF-8" in notes[0]
+    data, guess = read_utf8(written(tmp_path, text, encoding=encoding))
+    assert (data.decode(), bool(guess)) == (text, True)
 
 
 def test_failed_write_leaves_the_old_file(tmp_path):

@@ -19,7 +19,7 @@ from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station, station_label
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.velocity import VelocityModel
-from seisdesk.model.words import counted
+from seisdesk.model.words import counted, listed
 
 
 class Links:
@@ -136,5 +136,4 @@ def _link_by_date(links: Links, path: RayPath, epochs: list[Station], time_ns: I
 
 def _warning(reason: str, by_station: Counter[str]) -> str:
     count, names = by_station.total(), sorted(name for name in by_station if name)
-    listed = ", ".join(names[:12]) + (f" and {len(names) - 12} more" if len(names) > 12 else "")
-    return f"{counted(count, 'pick')} not used: {reason}" + (f" ({listed})" if names else "")
+    return f"{counted(count, 'pick')} not used: {reason}" + (f" ({listed(names)})" if names else "")

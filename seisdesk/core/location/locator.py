@@ -18,15 +18,13 @@ from seisdesk.core.magnitude import rate_events
 from seisdesk.model.arrays import Floats, Records
 from seisdesk.model.catalogue import Catalogue, Solution
 from seisdesk.model.errors import InputError
-from seisdesk.model.event import Event
+from seisdesk.model.event import MOST_PICKS, Event
 from seisdesk.model.origin import Use
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.velocity import VelocityModel
-
-MOST_PICKS = 3000  # an event's; the weights take the cube of this in time
 
 # Called with the events done and their total. It may raise to cancel.
 Progress = Callable[[int, int], None]
@@ -171,13 +169,14 @@ class _Run:
 
 def locate_catalogue(
     picks: PickTable,
-    stations: Iterable[Station],
+    stations: Iterable[Station] | Inventory,
     model: VelocityModel,
     settings: LocationSettings,
     progress: Progress | None = None,
 ) -> Catalogue:
     """Events are independent: each gets the same solution alone as in any catalogue."""
-    return _Run(picks, Inventory(stations), model, settings).locate(progress)
+    inventory = stations if isinstance(stations, Inventory) else Inventory(stations)
+    return _Run(picks, inventory, model, settings).locate(progress)
 
 
 def locate_event(

@@ -19,7 +19,7 @@ _BLUNDER_SHARE = 0.04
 _BLUNDER_WIDTH = 6.0  # in units of the pick's expected error
 _LATERAL_SHARE, _LAYERED_SHARE, _SITE_SHARE = 0.6, 0.35, 0.05  # of the model error's variance
 _SAME_ROCK, _SAME_LAYER = 0.8, 0.5  # correlation between different phases; a model's Vp/Vs can be wrong by itself
-_LONGEST_SITE_SCALE_KM = 50.0  # a site's delay stops growing with the network
+_CRUSTAL_SCALE_KM = 50.0  # a site's delay, and the bodies of a crust, stop growing with the network
 _PRIOR_PICKS = 4.0  # how many residuals the stated model error is worth
 _LEAST_GOOD = 1e-8
 
@@ -54,6 +54,7 @@ def set_model_covariance(work: Work, depth: float) -> None:
     Lateral heterogeneity is shared by nearby stations, wrong layer velocities by stations at a like distance,
     and the ground under a site by its own picks. The first two add up along a ray like a random walk, to the
     stated share of travel time at the length L. Residuals barely show them, as the source moves to absorb them.
+    Across a regional network, half of the heterogeneity is in bodies smaller than L.
     """
     count, picks = work.state[0].count, work.picks
     lengths, path_errors, site_errors = work.vectors[0], work.vectors[1], work.vectors[2]
@@ -63,11 +64,12 @@ def set_model_covariance(work: Work, depth: float) -> None:
         mean += lengths[i] / count
     for i in range(count):
         path_errors[i] = picks[i].travel * math.sqrt(mean / lengths[i])
-        site_errors[i] = picks[i].travel * min(mean, _LONGEST_SITE_SCALE_KM) / lengths[i]
-    square = mean * mean
+        site_errors[i] = picks[i].travel * min(mean, _CRUSTAL_SCALE_KM) / lengths[i]
+    square, body = mean * mean, min(mean, _CRUSTAL_SCALE_KM) ** 2
     for i in range(count):
         for j in range(i + 1):
-            lateral = _LATERAL_SHARE * square / (square + separation_squared(picks[i], picks[j]))
+            apart = separation_squared(picks[i], picks[j])
+            lateral = _LATERAL_SHARE * 0.5 * (square / (square + apart) + body / (body + apart))
             layered = _LAYERED_SHARE * square / (square + (lengths[i] - lengths[j]) ** 2)
             site = _SITE_SHARE * site_errors[i] * site_errors[j] if picks[i].site == picks[j].site else 0.0
             if picks[i].path != picks[j].path:

@@ -9,7 +9,6 @@ from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.docks.model_plot import ModelPlot
 from seisdesk.gui.forms import Field, Form, column_of, row_of, scrolling
-from seisdesk.gui.saving import ask_where
 from seisdesk.gui.table import Column, Table
 from seisdesk.gui.wording import parse_number
 from seisdesk.model.errors import InputError
@@ -41,10 +40,6 @@ class ModelEditor(QWidget):
         for title, run in ("Split Layer", self._split), ("Remove Layer", self._remove):
             buttons.append(QToolButton())
             buttons[-1].setDefaultAction(commands.add(f"Edit/Model/{title}", run))
-        commands.add(
-            "File/Export/Model as CSV…",
-            lambda: ask_where(self, "Export Model", "model", {"CSV table": ".csv"}, controller.models.export),
-        )
         self.form = Form(self._interface_fields(), lambda: state.model, state.set_model, state.failed.emit)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.table, "Layers")

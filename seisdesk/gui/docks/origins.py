@@ -1,4 +1,6 @@
-"""Every origin that the event has had."""
+"""Every origin that the event has had, and those that came with its file."""
+
+from typing import NamedTuple
 
 from PySide6.QtGui import QShowEvent
 from PySide6.QtWidgets import QWidget
@@ -7,15 +9,28 @@ from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.forms import column_of
 from seisdesk.gui.table import Column, Table
+from seisdesk.model.origin import Origin, ReportedOrigin
 from seisdesk.model.times import format_time
+
+
+class _Row(NamedTuple):
+    origin: Origin | ReportedOrigin
+    source: str
+    created_ns: int | None = None
+
+
+def _reported(origin: ReportedOrigin) -> _Row:
+    size = "" if origin.magnitude is None else f"{origin.magnitude_kind or 'M'} {origin.magnitude:.1f}"
+    return _Row(origin, ", ".join(filter(None, ["rejected" if origin.rejected else "reported", origin.agency, size])))
+
 
 _COLUMNS = (
     Column("Latitude", lambda p: p.origin.latitude, "-00.0000", ".4f"),
     Column("Longitude", lambda p: p.origin.longitude, "-000.0000", ".4f"),
     Column("Depth km", lambda p: p.origin.depth_km, "000.00", ".2f"),
-    Column("RMS s", lambda p: p.origin.rms_s, "0.00", ".2f"),
-    Column("Picks", lambda p: p.origin.picks_used, "000", "d"),
-    Column("Model", lambda p: p.model_name, "half-space, edited"),
+    Column("Model or Source", lambda p: p.source, "reported, ABC, ML 0.0"),
+    Column("RMS s", lambda p: getattr(p.origin, "rms_s", None), "0.00", ".2f"),
+    Column("Picks", lambda p: getattr(p.origin, "picks_used", None), "000", "d"),
     Column("Origin time (UTC)", lambda p: p.origin.time_ns, "0000-00-00 00:00:00.000", format_time),
     Column("Computed (UTC)", lambda p: p.created_ns, "0000-00-00 00:00:00", lambda time: format_time(time, 0)),
 )
@@ -24,7 +39,7 @@ _COLUMNS = (
 class OriginHistory(QWidget):
     def __init__(self, controller: Controller, commands: Commands) -> None:
         super().__init__()
-        self._locating = controller.locating
+        self._state, self._locating = controller.state, controller.locating
         self.table = Table("origins", _COLUMNS)
         self.table.hint = "Each solution of the event is kept here, newest first."
         column_of(self, self.table)
@@ -35,5 +50,6 @@ class OriginHistory(QWidget):
 
     def _list(self) -> None:
         if self.isVisible():
-            self.table.set_rows(self._locating.past_origins()[::-1])
+            own = [_Row(past.origin, past.model_name, past.created_ns) for past in self._locating.past_origins()[::-1]]
+            self.table.set_rows([*own, *map(_reported, self._state.current.reported if self._state.current else ())])
             self.table.follow(lambda past: past.origin == self._locating.origin)

@@ -11,6 +11,7 @@ from PySide6.QtGui import QPainter
 from seisdesk.gui.drawing import polygon
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
+from seisdesk.model.matching import matching_channel
 from seisdesk.model.origin import Arrival, Use
 from seisdesk.model.pick import AMPLITUDE, Pick
 from seisdesk.model.station import StationKey
@@ -117,7 +118,8 @@ def paint_picks(painter: QPainter, canvas: Canvas) -> None:
 
 def _paint_amplitude(painter: QPainter, row: Row, pick: Pick, x: int, is_selected: bool) -> None:
     """A pointer under the component that it was read on."""
-    lane = next((lane for lane in row.lanes if lane.channel.id.channel == pick.channel), None)
+    lanes = {lane.channel.id.channel: lane for lane in row.lanes}
+    lane = lanes.get(matching_channel(pick.channel, lanes) or "")
     y, line = lane.centre + lane.half_height if lane else row.bottom, painter.fontMetrics().height()
     painter.setPen(pen(colours().faint))
     painter.setBrush(brush(colours().accent if is_selected else colours().paper if pick.excluded else colours().faint))

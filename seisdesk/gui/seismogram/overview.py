@@ -28,7 +28,7 @@ class Overview(Canvas):
         self._distance_range = 0.0, 1.0
         self._names: dict[str, QStaticText] = {}
         self.layers += [_paint_curves, _paint_section_names]
-        controller.files.worker.activity_changed.connect(self.stale)
+        controller.reading.worker.activity_changed.connect(self.stale)
 
     @property
     def shown_rows(self) -> int:
@@ -96,7 +96,7 @@ class Overview(Canvas):
         return rows
 
     def empty_text(self) -> str:
-        if job := self.controller.files.worker.running:
+        if job := self.controller.reading.worker.running:
             return f"{job.title}…"
         if self.controller.records.archive.extent:
             return "No records at this time. Press Home to go back to them."

@@ -1,15 +1,22 @@
 """Putting what was read into a project."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from dataclasses import replace
 from pathlib import Path
 
 from seisdesk.io.contents import Contents
+from seisdesk.io.gathering import NEARBY_NS, Namer, additions, fingerprint, gather_events, restates
+from seisdesk.io.project import network_tables
+from seisdesk.io.project.network_tables import CHOSEN
 from seisdesk.io.project.store import Project
-from seisdesk.model.pick_table import PickTable
-from seisdesk.model.station import Inventory
+from seisdesk.io.sites import gather_stations
+from seisdesk.io.survey import doubled_channels, match_names, totals
+from seisdesk.model.event import Event
+from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark, Report, report_of
 
 DEFAULT_MODEL = "iasp91"
 
+Progress = Callable[[int, int], None]
 # Each file's size and date, by path.
 Stamps = dict[str, list[int]]
 
@@ -25,27 +32,83 @@ def file_stamps(paths: Iterable[Path]) -> Stamps:
     return {str(path): stamp(path) for path in paths}
 
 
-def store_contents(project: Project, contents: Contents) -> None:
-    """Call it within `Project.edit`. What has to be assumed is added to the notes."""
-    places = {(station.label, station.span_ns): station.position for station in project.stations()}
-    if moved := [s.label for s in contents.stations if places.get((s.label, s.span_ns), s.position) != s.position]:
-        contents.notes.append(f"These stations now stand at another place than before: {', '.join(moved)}")
-    project.add_stations(contents.stations)
-    known = Inventory(project.stations())
-    project.add_stations(site for site in contents.instrument_sites if not known.candidates(site.network, site.code))
-    project.add_instruments(contents.instruments)
-    for event in PickTable.joined(contents.picks).events():
-        project.add_event(event)
-    project.add_waveforms(contents.waveforms)
+def _stored_twin(project: Project, event: Event, last_key: int) -> Event | None:
+    """Among the events up to that key: one that it restates, or else the one with its id at about its time."""
+    time_ns, namesake = event.reference_ns, project.key_of(event.id)
+    keys = {
+        key
+        for key in (namesake, *project.keys_between(time_ns - NEARBY_NS, time_ns + NEARBY_NS))
+        if 0 < key <= last_key
+    }
+    stored = sorted(project.events(keys, with_documents=True), key=lambda each: each.key != namesake) if keys else []
+    namesakes = (each for each in stored if each.key == namesake and abs(each.reference_ns - time_ns) < NEARBY_NS)
+    return next((each for each in stored if restates(each, event)), None) or next(namesakes, None)
+
+
+def _store_events(project: Project, contents: Contents, progress: Progress) -> tuple[int, int]:
+    """Returns how many events and picks are new."""
+    events, last_key = gather_events(contents), project.last_event_key
+    namer, new_events, new_picks = Namer(events, contents, lambda name: bool(last_key and project.key_of(name))), 0, 0
+    for done, event in enumerate(events):
+        progress(done, len(events))
+        mark = fingerprint(event)
+        if last_key and project.has_imported(mark):
+            contents.remarks.append(Remark(SKIPPED, "events that were imported before", times=1))
+            continue
+        if twin := _stored_twin(project, event, last_key) if last_key else None:
+            text = "events that the project has take only what they lack, and second readings are excluded"
+            contents.remarks.append(Remark(MATCHED, text, times=1))
+            project.add_parts(key := twin.key, event := additions(twin, event))
+        else:
+            key, new_events = project.add_event(namer.named(event)), new_events + 1
+        project.note_import(key, mark)
+        new_picks += len(event.picks)
+    return new_events, new_picks
+
+
+def _store_model(project: Project, contents: Contents) -> None:
     if len(contents.models) > 1:
-        contents.notes.append(f"Of {len(contents.models)} velocity models, {contents.models[-1].name} is used.")
+        contents.remark(ASSUMED, f"of {len(contents.models)} velocity models, {contents.models[-1].name} is used")
     if contents.models:
         project.set_setting("model", contents.models[-1])
     elif not project.model():
         from seisdesk.io.builtin_models import builtin_model
 
         project.set_setting("model", builtin_model(DEFAULT_MODEL))
-        if contents.picks:
-            contents.notes.append(
-                f"No velocity model was given, so {DEFAULT_MODEL} is used. Choose another in the Model dock."
-            )
+        if "picks" in contents.kinds:
+            contents.remark(ASSUMED, f"No velocity model was given, so {DEFAULT_MODEL} is used")
+    if contents.scales:
+        settings = project.location_settings()
+        scales = replace(contents.scales[-1], corrections=settings.magnitudes.corrections)
+        project.set_setting("location", replace(settings, magnitudes=scales))
+
+
+def store_contents(project: Project, contents: Contents, progress: Progress = lambda done, total: None) -> Report:
+    """Call it within `Project.edit`."""
+    before = set(project.ranked_stations())
+    project.set_stations(stations := gather_stations(contents, project.ranked_stations()))
+    project.add_instruments(contents.instruments)
+    project.add_waveforms(contents.waveforms)
+    counts = _store_events(project, contents, progress)
+    _store_model(project, contents)
+    names = project.picked_channels(), project.waveforms(), project.stations(), project.aliases(CHOSEN)
+    project.set_aliases(network_tables.MATCHED, match_names(contents, *names))
+    contents.remarks += doubled_channels(contents.waveforms, contents.instruments)
+    totals(contents, len({station.key for station, _ in set(stations) - before}), *counts)
+    report = report_of(contents.remarks)
+    project.set_bookmark("report", report)
+    return report
+
+
+def describe(project: Project) -> Report:
+    """As if all that it holds had just been read."""
+    model, counts = project.model(), project.counts()
+    contents = Contents(
+        models=[model] if model else [], instruments=project.instruments(), waveforms=project.waveforms()
+    )
+    match_names(contents, project.picked_channels(), contents.waveforms, project.stations(), project.aliases(CHOSEN))
+    for path in sorted({span.path for span in contents.waveforms}):
+        if not path.is_file():
+            contents.remarks.append(Remark(SKIPPED, "the waveform file is missing", str(path)))
+    totals(contents, counts["stations"], counts["events"], counts["picks"])
+    return report_of(contents.remarks)

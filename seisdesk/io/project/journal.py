@@ -7,7 +7,8 @@ the triggers record as a new step, so redo is the revert of a revert. None of th
 import sqlite3
 from dataclasses import dataclass
 
-TABLES = ("settings", "stations", "events", "picks", "waveforms", "instruments")
+EVENT_PARTS = "picks", "reported", "documents", "imports"
+TABLES = ("settings", "stations", "events", *EVENT_PARTS, "waveforms", "instruments")
 
 
 @dataclass(frozen=True)
@@ -18,6 +19,11 @@ class Step:
     tables: frozenset[str]
     event_keys: frozenset[int]
     settings: frozenset[str]
+
+    @property
+    def renames_stations(self) -> bool:
+        """Whether a name may now stand for another station."""
+        return "stations" in self.tables or "aliases" in self.settings
 
 
 class Journal:
@@ -54,7 +60,7 @@ class Journal:
         number = self._last
         self._db.execute("UPDATE step SET number = 0")
         touched = {t for t in TABLES if self._db.execute(f"SELECT 1 FROM was_{t} WHERE step = ?", (number,)).fetchone()}
-        events = self._values("events", "key") | self._values("picks", "event_key")
+        events = self._values("events", "key").union(*(self._values(t, "event_key") for t in ("picks", "reported")))
         return Step(number, frozenset(touched), frozenset(events), frozenset(self._values("settings", "name")))
 
     def _values(self, table: str, column: str) -> set:

@@ -1,37 +1,32 @@
 """From files and folders to a project. It runs as a program, so that reading does not hold up the window.
 
-Its arguments are the project to make, an earlier one to resume or '', and the paths. It prints lines of
-JSON: {"progress": [done, total]}, and last the outcome or {"error": [cause, path, line]}.
+Its arguments are the project to make, an earlier one to resume or '', the user's answers as JSON, and the paths.
 """
 
-import gc
 import json
-import os
-import sys
-import time
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from contextlib import closing
 from pathlib import Path
 
 from seisdesk.io.contents import Contents
 from seisdesk.io.files import list_files
-from seisdesk.io.project.importing import Stamps, file_stamps, store_contents
+from seisdesk.io.input_file import Answers
+from seisdesk.io.job_process import run_as_job
+from seisdesk.io.project.importing import Progress, Stamps, file_stamps, store_contents
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
+from seisdesk.model.report import ASSUMED, Report
 
-Progress = Callable[[int, int], None]
 
-
-def read_changed(paths: Sequence[Path], known: Stamps, progress: Progress) -> tuple[Contents, Stamps]:
+def read_changed(paths: Sequence[Path], known: Stamps, progress: Progress, answers: Answers) -> tuple[Contents, Stamps]:
     """The files whose size or date is not among the `known`."""
     from seisdesk.io.registry import read_files
 
     files = list_files(paths)
     stamps = file_stamps(files)
-    contents = read_files(
-        {path: named for path, named in files.items() if known.get(str(path)) != stamps[str(path)]}, progress
-    )
-    if contents.is_empty and not known:
+    changed = {path: named for path, named in files.items() if known.get(str(path)) != stamps[str(path)]}
+    contents = read_files(changed, progress, answers)
+    if not contents.kinds and not known:
         raise InputError(" ".join(["no stations, picks, model or waveforms here.", *contents.notes[:3]]), paths[0])
     return contents, stamps
 
@@ -41,19 +36,24 @@ def is_up_to_date(project_path: Path, paths: Sequence[Path]) -> bool:
         return bool(project.bookmark("stamps") == file_stamps(list_files(paths)))
 
 
-def _resume(earlier: Path, paths: Sequence[Path], progress: Progress) -> Contents | None:
+def _resume(earlier: Path, paths: Sequence[Path], progress: Progress, answers: Answers) -> Report | None:
     """New records join the project, but changed tables cannot be merged with the analyst's edits."""
     with closing(Project(earlier)) as project:
-        contents, stamps = read_changed(paths, project.bookmark("stamps") or {}, progress)
-        if contents.stations or contents.picks or contents.models:
+        known = project.bookmark("stamps") or {}
+        contents, stamps = read_changed(paths, known, progress, answers)
+        if contents.stations or contents.picks or contents.events or contents.models:
             return None
-        project.edit(lambda: store_contents(project, contents))
+        project.edit(lambda: store_contents(project, contents, progress))
         project.set_bookmark("stamps", stamps)
-    return contents
+        return dict(project.bookmark("report"))
 
 
-def _create(path: Path, sources: Sequence[Path], progress: Progress) -> Contents:
-    contents, stamps = read_changed(sources, {}, progress)
+def _create(path: Path, sources: Sequence[Path], progress: Progress, answers: Answers, is_second: bool) -> Report:
+    contents, stamps = read_changed(sources, {}, progress, answers)
+    if is_second:
+        contents.remark(
+            ASSUMED, "The files have changed, so this is a new project; the earlier one is under Open Recent"
+        )
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
@@ -63,7 +63,7 @@ def _create(path: Path, sources: Sequence[Path], progress: Progress) -> Contents
     with closing(Project(path, create=True)) as project:
 
         def fill() -> None:
-            store_contents(project, contents)
+            store_contents(project, contents, progress)
             project.set_bookmark(
                 "title", f"{sources[0].name if sources[0].is_dir() else sources[0].parent.name} (unnamed)"
             )
@@ -71,33 +71,15 @@ def _create(path: Path, sources: Sequence[Path], progress: Progress) -> Contents
             project.set_bookmark("stamps", stamps)
 
         project.edit(fill, undoable=False)
-    return contents
+        return dict(project.bookmark("report"))
 
 
-def main(fresh: str, earlier: str, *names: str) -> dict[str, object]:
-    due = 0.0
-
-    def progress(done: int, total: int) -> None:
-        nonlocal due
-        if time.monotonic() > due:
-            due = time.monotonic() + 0.1
-            print(json.dumps({"progress": [done, total]}), flush=True)
-
-    paths = [Path(name) for name in names]
-    try:
-        if earlier and (contents := _resume(Path(earlier), paths, progress)):
-            return {"project": earlier, "summary": contents.summary, "notes": contents.notes}
-        contents = _create(Path(fresh), paths, progress)
-    except InputError as error:
-        return {"error": [error.cause, error.path and str(error.path), error.line]}
-    if earlier:
-        contents.notes.append(
-            "The files have changed, so this is a new project. The earlier one is under File > Open Recent."
-        )
-    return {"project": fresh, "summary": contents.summary, "notes": contents.notes}
+def main(progress: Progress, fresh: str, earlier: str, answers_json: str, *names: str) -> dict[str, object]:
+    paths, answers = [Path(name) for name in names], json.loads(answers_json)
+    if earlier and (report := _resume(Path(earlier), paths, progress, answers)):
+        return {"project": earlier, "report": report}
+    return {"project": fresh, "report": _create(Path(fresh), paths, progress, answers, bool(earlier))}
 
 
 if __name__ == "__main__":
-    gc.disable()
-    print(json.dumps(main(*sys.argv[1:])), flush=True)
-    os._exit(0)  # the window is waiting, and all is written
+    run_as_job(main)

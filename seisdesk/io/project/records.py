@@ -6,7 +6,7 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from seisdesk.model.magnitude import MagnitudeScales, StationCorrection
-from seisdesk.model.origin import Minimum, Origin
+from seisdesk.model.origin import Minimum, Origin, ReportedOrigin
 from seisdesk.model.pick import Pick
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Station
@@ -50,3 +50,7 @@ def settings_from(value: dict[str, Any]) -> LocationSettings:
     scales = value.pop("magnitudes", {})
     corrections = tuple(StationCorrection(**each) for each in scales.pop("corrections", ()))
     return LocationSettings(**value, magnitudes=MagnitudeScales(**scales, corrections=corrections))
+
+
+def reported_from(*row: Any) -> ReportedOrigin:
+    return ReportedOrigin(*row[:-1], rejected=bool(row[-1]))  # type: ignore[misc]

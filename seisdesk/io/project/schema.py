@@ -51,6 +51,27 @@ MIGRATIONS = (
         dip_deg REAL, response BLOB
     );
     """,
+    """
+    ALTER TABLE picks ADD COLUMN source_id TEXT NOT NULL DEFAULT '';
+    ALTER TABLE stations ADD COLUMN rank INTEGER NOT NULL DEFAULT 0;
+    ALTER TABLE waveforms ADD COLUMN part TEXT NOT NULL DEFAULT '';
+    CREATE TABLE reported (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, time_ns INTEGER NOT NULL,
+        latitude REAL NOT NULL, longitude REAL NOT NULL, depth_km REAL, magnitude REAL, magnitude_kind TEXT NOT NULL,
+        agency TEXT NOT NULL, rejected INTEGER NOT NULL
+    );
+    CREATE INDEX reported_by_event ON reported (event_key);
+    CREATE TABLE documents (
+        key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, format TEXT NOT NULL, data BLOB NOT NULL
+    );
+    CREATE INDEX documents_by_event ON documents (event_key);
+    CREATE TABLE imports (key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, fingerprint TEXT NOT NULL);
+    CREATE INDEX imports_by_event ON imports (event_key);
+    CREATE INDEX imports_by_fingerprint ON imports (fingerprint);
+    CREATE INDEX events_by_time ON events (time_ns);
+    CREATE INDEX waveforms_by_path ON waveforms (path);
+    CREATE INDEX instruments_by_station ON instruments (station);
+    """,
 )
 VERSION = len(MIGRATIONS)
 
@@ -63,6 +84,7 @@ def explain(error: sqlite3.Error, path: Path) -> InputError:
     name = getattr(error, "sqlite_errorname", "")
     for start, cause in (
         ("SQLITE_FULL", "the disk is full, so the edit was not made"),
+        ("SQLITE_IOERR_WRITE", "the disk is full or failing, so the edit was not made"),
         ("SQLITE_READONLY", "the project or its folder is read-only; use Save As to work on a copy"),
         ("SQLITE_CANTOPEN", "the project cannot be opened or its folder cannot be written"),
         ("SQLITE_BUSY", "another program is using the project"),
@@ -74,14 +96,41 @@ def explain(error: sqlite3.Error, path: Path) -> InputError:
     return InputError(f"the project cannot be used ({error})", path)
 
 
-def connect(path: Path, create: bool = False) -> sqlite3.Connection:
-    """A connection with no implicit transactions, to a file of the present version."""
+def _migrate(connection: sqlite3.Connection, version: int) -> None:
+    stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
+    connection.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} {stamp} COMMIT;")
+
+
+def _upgraded(connection: sqlite3.Connection, version: int, only_read: bool) -> sqlite3.Connection:
+    """The same connection, or one to a copy in memory if the file may not or cannot be written."""
+    try:
+        if not only_read:
+            _migrate(connection, version)
+            return connection
+    except sqlite3.OperationalError as error:
+        connection.rollback()
+        if not version or not error.sqlite_errorname.startswith(("SQLITE_READONLY", "SQLITE_CANTOPEN", "SQLITE_FULL")):
+            raise
+    copy = _connection(":memory:")
+    connection.backup(copy)
+    connection.close()
+    _migrate(copy, version)
+    return copy
+
+
+def _connection(path: Path | str) -> sqlite3.Connection:
+    connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
+    connection.execute("PRAGMA trusted_schema = OFF")
+    return connection
+
+
+def connect(path: Path, create: bool = False, only_read: bool = False) -> tuple[sqlite3.Connection, bool]:
+    """A connection of the present version with no implicit transactions, and whether it is only to a copy."""
     if not create and not path.is_file():
         raise InputError("no such project", path)
     connection = None
     try:
-        connection = sqlite3.connect(path, isolation_level=None, check_same_thread=False)
-        connection.execute("PRAGMA trusted_schema = OFF")
+        connection = _connection(path)
         (owner,), (version,) = (
             connection.execute(f"PRAGMA {name}").fetchone() for name in ("application_id", "user_version")
         )
@@ -89,11 +138,9 @@ def connect(path: Path, create: bool = False) -> sqlite3.Connection:
             raise InputError("not a seisdesk project", path)
         if version > VERSION:
             raise InputError(f"written by a newer seisdesk (format {version}; this one reads up to {VERSION})", path)
-        if version < VERSION:
-            stamp = f"PRAGMA application_id = {APPLICATION_ID}; PRAGMA user_version = {VERSION};"
-            connection.executescript(f"BEGIN; {''.join(MIGRATIONS[version:])} {stamp} COMMIT;")
+        current = _upgraded(connection, version, only_read) if version < VERSION else connection
     except (sqlite3.Error, InputError) as error:
         if connection:
             connection.close()
         raise explain(error, path) if isinstance(error, sqlite3.Error) else error from None
-    return connection
+    return current, current is not connection

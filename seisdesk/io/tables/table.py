@@ -11,23 +11,23 @@ from typing import NoReturn
 import numpy as np
 import polars as pl
 
-from seisdesk.io.files import read_utf8
+from seisdesk.io.input_file import InputFile
 from seisdesk.io.tables.digits import plain_digits
-from seisdesk.io.tables.header import SPACES, Header, Layout
-from seisdesk.io.tables.timestamps import TimeError, parse_times
+from seisdesk.io.tables.header import SPACES, Header, Layout, plain_title
 from seisdesk.io.tables.writing import GUARDED
 from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import InputError
+from seisdesk.model.trace import ChannelId
+from seisdesk.model.words import listed
 
 _NO_VALUE = ["", "na", "n/a", "nan", "null", "none", "-", "?"]
 _COMMENT = "# "
 
 
 class Table:
-    def __init__(self, path: Path, layout: Layout, notes: list[str]) -> None:
-        self.path = path
-        data = read_utf8(path, notes)
-        self._header = header = _checked_header(data, layout, path)
+    def __init__(self, file: InputFile, layout: Layout) -> None:
+        self.file, self.path, data = file, file.path, file.utf8()
+        self._header = header = _checked_header(data, layout, file.path)
         self._delimiter = header.delimiter
         # The header stays, so that the parser takes the number of columns from it.
         start = 0
@@ -42,11 +42,12 @@ class Table:
                 rb"(?m)^(#)\t", rb"\1 ", re.sub(rb"[ \t]+", b"\t", re.sub(rb"(?m)^[ \t]+|[ \t]+$", b"", self._body))
             )
         self._cells = self._parse()
+        self._kept: pl.Series | None = None
         self._decimal_marks: dict[str, str] = {}
         if unused := [
             title.strip() for title, name in zip(header.titles, header.names, strict=True) if title.strip() and not name
         ]:
-            notes.append(f"{path}: columns not used: {', '.join(unused)}")
+            file.skip(f"columns not used: {listed(unused)}")
 
     def __len__(self) -> int:
         return self._cells.height
@@ -92,9 +93,12 @@ class Table:
                 f"a quotation mark is not closed, or the line is damaged ({error})", self.path, line
             ) from None
 
+    def line_of(self, row: int) -> int | None:
+        row = row if self._kept is None else self._kept[row]
+        return next((line for place, (line, _) in enumerate(self._rows()) if place == row), None)
+
     def fail(self, row: int, cause: str) -> NoReturn:
-        line = next((line for place, (line, _) in enumerate(self._rows()) if place == row), None)
-        raise InputError(cause, self.path, line)
+        raise InputError(cause, self.path, self.line_of(row))
 
     def refuse(self, bad: pl.Series, name: str, cause: str) -> None:
         """Complain of the first row where `bad` holds."""
@@ -115,7 +119,7 @@ class Table:
         return self._header.titles[self._header.names.index(name)].strip() if name in self._header.names else ""
 
     def text(self, name: str, required: bool = False) -> pl.Series:
-        if name not in self._cells.columns:
+        if not self.has(name):
             return pl.repeat("", len(self), eager=True).alias(name)
         cells = self._cells[name]
         if required:
@@ -123,6 +127,26 @@ class Table:
         if cells.str.starts_with("'").any():  # the guard that keeps a spreadsheet from running it
             cells = cells.str.replace(f"^'({GUARDED})", "$1")
         return cells
+
+    def unpack_ids(self) -> None:
+        """A column of identifiers such as NC.CAO..HHZ gives the codes that have no column."""
+        if (
+            plain_title(self.title("station")).endswith("id")
+            and (ids := self.text("station")).str.contains(r"\.").all()
+        ):
+            parts = ids.str.splitn(".", 4).struct.rename_fields(ChannelId._fields).struct.unnest().fill_null("")
+            self._cells = self._cells.with_columns(
+                part for part in parts if part.name == "station" or not self.has(part.name)
+            )
+
+    def drop_rows_without(self, name: str) -> int:
+        """Returns how many."""
+        kept = self._cells[name] != ""
+        self._cells, self._kept = self._cells.filter(kept), kept.arg_true()
+        return len(kept) - len(self._cells)
+
+    def has(self, name: str) -> bool:
+        return name in self._cells.columns
 
     def numbers(self, name: str, default: float | None = None) -> Floats:
         """Without a default, every row must have a value."""
@@ -144,13 +168,6 @@ class Table:
                         marked, name, f"is ambiguous: {self._decimal_marks[other]} has {other!r} as its decimal mark"
                     )
         return values.to_numpy().astype(np.float64)
-
-    def times_ns(self, name: str, required: bool = False) -> pl.Series:
-        """Null where an optional time is left out. An optional one may be a date alone."""
-        try:
-            return parse_times(self.text(name, required), exact=required)
-        except TimeError as error:
-            self.fail(error.row, f"{name} {self._cells[name][error.row][:60]!r} {error}")
 
 
 def _checked_header(data: bytes, layout: Layout, path: Path) -> Header:

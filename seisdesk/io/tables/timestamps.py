@@ -2,8 +2,9 @@
 
 import polars as pl
 
+from seisdesk.io.cards import full_year
 from seisdesk.io.tables.digits import plain_digits
-from seisdesk.model.times import EARLIEST_NS, LATEST_NS, SECOND_NS
+from seisdesk.model.times import EARLIEST_NS, FIRST_YEAR, LAST_YEAR, LATEST_NS, SECOND_NS
 
 _ISO = "%Y-%m-%dT%H:%M:%S%.fZ"
 _PLAIN_ISO = r"^(1[7-9]|2[01])\d\d-"
@@ -11,10 +12,16 @@ _MONTH_NAMES = "jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "o
 _MONTHS = {name: str(number) for number, name in enumerate(_MONTH_NAMES, 1)}
 _SPELLING = (
     r"^(?:(?<a>\d{1,4}|[a-z]{3,9})[-/. ]+(?<b>\d{1,2}|[a-z]{3,9})[-/., ]+(?<c>\d{1,4})|(?<packed>\d{8}))"
-    r"(?:[t_, ]+(?:(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d{1,3}))?|(?<clock>\d{6}))(?:[.,](?<fraction>\d*))?)?"
+    r"(?:[t_, ]*(?:(?<hour>\d{1,2}):(?<minute>\d\d)(?::(?<second>\d{1,3}))?|(?<clock>\d{6}))(?:[.,](?<fraction>\d*))?)?"
     r" *(?<half>am|pm)? *(?:z|utc|gmt)? *(?:(?<sign>[+-])(?<zone_hours>\d\d?):?(?<zone_minutes>\d\d)?)?$"
 ).replace(r"\d", "[0-9]")  # the digits of other scripts would match, and then not convert
-_FIRST_YEAR, _LAST_YEAR = 1678, 2261
+_EPOCH_SECONDS = r"^([0-9]{9,10})(?:[.,]([0-9]*))?$"
+# Only names that mean one zone.
+_ZONES = {
+    **{"jst": "+09", "kst": "+09", "nzst": "+12", "nzdt": "+13", "aest": "+10", "aedt": "+11", "hst": "-10"},
+    **{"cet": "+01", "cest": "+02", "eet": "+02", "eest": "+03", "akst": "-09", "akdt": "-08", "pdt": "-07"},
+}
+YEAR_FIRST, DAY_FIRST, MONTH_FIRST = DATE_ORDERS = "year-first", "day-first", "month-first"
 
 
 class TimeError(ValueError):
@@ -23,19 +30,28 @@ class TimeError(ValueError):
         self.row = row
 
 
-def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
+class OpenOrder(TimeError):
+    """The dates do not show which of DATE_ORDERS they are in."""
+
+
+def parse_times(cells: pl.Series, exact: bool, order: str = "") -> pl.Series:
     """Empty cells give null. Unless `exact`, a date alone will do, and a far year means 'always'."""
     if cells.str.contains(_PLAIN_ISO).all():
         times = cells.str.to_datetime(_ISO, time_unit="ns", strict=False, cache=False)
         if not times.null_count():
             return times.cast(pl.Int64)
     plain = plain_digits(cells).str.to_lowercase().str.replace_all(r"\s", " ")
+    if plain.str.contains(_EPOCH_SECONDS).all():
+        whole, fraction = plain.str.extract_groups(_EPOCH_SECONDS).struct.unnest()
+        if (whole.cast(pl.Int64) < LATEST_NS // SECOND_NS).all():
+            return whole.cast(pl.Int64) * SECOND_NS + _nanoseconds(fraction)
+    plain = plain.str.replace_many(_ZONES).str.replace_many(["年", "月", "日", "時", "分", "秒"], [*"-- ::", ""])
     parts = plain.str.extract_groups(_SPELLING).struct.unnest()
     given = cells != ""
 
-    def refuse(bad: pl.Series, cause: str) -> None:
+    def refuse(bad: pl.Series, cause: str, error: type[TimeError] = TimeError) -> None:
         if (bad := bad.fill_null(False) & given).any():
-            raise TimeError(int(bad.arg_true()[0]), cause)
+            raise error(int(bad.arg_true()[0]), cause)
 
     def number(name: str, packed: str = "", start: int = 0, length: int = 2) -> pl.Series:
         digits = parts[name].fill_null(parts[packed].str.slice(start, length)) if packed else parts[name]
@@ -44,19 +60,24 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
     first, second, third = number("a", "packed", 0, 4), number("b", "packed", 4), number("c", "packed", 6)
     refuse(first.is_null() | second.is_null(), "is not a time such as 2024-01-31T12:34:56.78Z")
     year_first = parts["a"].str.contains(r"^\d{4}$").fill_null(True)
-    refuse(~year_first & (parts["c"].str.len_chars() != 4), "has no four-digit year")
+    short_year = ~year_first & (parts["c"].str.len_chars() != 4)
     month_named, day_named = (parts[name].str.contains("[a-z]").fill_null(False) for name in "ab")
+    refuse(short_year & ((first > 99) | (third > 99)), "has no four-digit year")
+    refuse(short_year & ~month_named & (not order), "has no four-digit year; write it as year-month-day", OpenOrder)
+    if order == YEAR_FIRST:
+        refuse(~(year_first | short_year), "does not start with its year")
+        year_first = ~month_named
     open_order = ~(year_first | month_named | day_named)
-    month_first = bool((open_order & (second > 12)).any())
-    if month_first == bool((open_order & (first > 12)).any()):
-        refuse(
-            open_order & (first != second), "does not show whether day or month comes first; write it as year-month-day"
-        )
+    month_first = order == MONTH_FIRST if order else bool((open_order & (second > 12)).any())
+    if not order and month_first == bool((open_order & (first > 12)).any()):
+        cause = "does not show whether day or month comes first; write it as year-month-day"
+        refuse(open_order & (first != second), cause, OpenOrder)
     swapped = month_named | (open_order & month_first)
     year, month = first.zip_with(year_first, third), first.zip_with(swapped, second)
     day = third.zip_with(year_first, second.zip_with(swapped, first))
+    year = year.zip_with(~short_year.fill_null(False), year.replace({short: full_year(short) for short in range(100)}))
     if exact:
-        refuse(~year.is_between(_FIRST_YEAR, _LAST_YEAR), f"is not between the years {_FIRST_YEAR} and {_LAST_YEAR}")
+        refuse(~year.is_between(FIRST_YEAR, LAST_YEAR), f"is not between the years {FIRST_YEAR} and {LAST_YEAR}")
     date = (year * 10000 + month * 100 + day).cast(pl.String).str.zfill(8).str.to_date("%Y%m%d", strict=False)
     refuse(date.is_null() | (day > 31) | (month > 12), "is not a date of the calendar")
 
@@ -69,8 +90,12 @@ def parse_times(cells: pl.Series, exact: bool) -> pl.Series:
     minutes = (
         hour.fill_null(0) * 60 + minute.fill_null(0) - zone.zip_with((parts["sign"] == "+").fill_null(True), -zone)
     )
-    fraction = parts["fraction"].fill_null("").str.pad_end(9, "0").str.slice(0, 9).cast(pl.Int64)
+    fraction = _nanoseconds(parts["fraction"])
     times = (date.cast(pl.Int64) * 86400 + minutes * 60 + seconds.fill_null(0)) * SECOND_NS + fraction
-    for beyond, limit in (year < _FIRST_YEAR, EARLIEST_NS), (year > _LAST_YEAR, LATEST_NS):
+    for beyond, limit in (year < FIRST_YEAR, EARLIEST_NS), (year > LAST_YEAR, LATEST_NS):
         times = times.zip_with(~beyond.fill_null(False), pl.Series([limit], dtype=pl.Int64))
     return times
+
+
+def _nanoseconds(decimals: pl.Series) -> pl.Series:
+    return decimals.fill_null("").str.pad_end(9, "0").str.slice(0, 9).cast(pl.Int64)

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 
 from seisdesk import InputError, Pick, StationCorrection
-from seisdesk.io.instruments import response_of
+from seisdesk.io.formats.instruments import response_of
 from seisdesk.io.project.store import Project
 
 

@@ -19,11 +19,6 @@ def test_edit_is_in_the_file_before_the_project_is_closed(project):
         assert [(event.id, event.picks) for event in other.events()] == [("01", (replace(PICK, key=1),))]
 
 
-def test_importing_twice_adds_nothing(project):
-    steps = [project.edit(lambda: project.add_event(Event("a", (PICK,)))) for _ in range(2)]
-    assert [bool(step.tables) for step in steps] == [True, False]
-
-
 def test_earlier_origins_are_kept_once_each(project, catalogue):
     key, first = project.add_event(Event("a")), catalogue.origin(0)
     second = replace(first, depth_km=3.0, other_minima=(Minimum(1, 2, 3, 0.25),))

@@ -1,7 +1,8 @@
 import pytest
 
 from seisdesk import read_events
-from seisdesk.io.csv_catalogue import write, write_residuals
+from seisdesk.io.export import Export
+from seisdesk.io.writers import WRITERS
 from seisdesk.model.times import parse_time
 from tests.support.tables import rows_of
 
@@ -12,7 +13,7 @@ NUMBERS = [
 
 
 def test_catalogue(tmp_path, catalogue):
-    write(catalogue, tmp_path / "out.csv")
+    WRITERS["csv"].write(Export(catalogue), tmp_path / "out.csv")
     (located, failed), origin = rows_of(tmp_path / "out.csv"), catalogue.origin(0)
     assert list(located)[:14] == ["event", "time", *NUMBERS, "status"]
     assert (located["event"], failed["event"]) == ("'=1 <鳥取>", "002")
@@ -25,7 +26,7 @@ def test_catalogue(tmp_path, catalogue):
 
 @pytest.mark.filterwarnings("ignore:.*columns not used")
 def test_residuals(tmp_path, catalogue):
-    write_residuals(catalogue, tmp_path / "out.csv")
+    WRITERS["residuals"].write(Export(catalogue), tmp_path / "out.csv")
     rows = rows_of(tmp_path / "out.csv")
     assert [row["use"] for row in rows[:4]] == ["blunder", "excluded", "no station", "used"]
     assert [float(row["residual_s"]) for row in rows[:2]] == pytest.approx([3, 0], abs=0.2)

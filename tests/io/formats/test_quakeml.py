@@ -4,12 +4,13 @@ import obspy
 import pytest
 from lxml import etree
 
-from seisdesk.io import quakeml
+from seisdesk.io.export import Export
+from seisdesk.io.writers import WRITERS
 
 
 @pytest.fixture
 def path(tmp_path, catalogue):
-    quakeml.write(catalogue, tmp_path / "out.xml")
+    WRITERS["quakeml"].write(Export(catalogue), tmp_path / "out.xml")
     return tmp_path / "out.xml"
 
 

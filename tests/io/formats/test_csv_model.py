@@ -1,7 +1,8 @@
 import pytest
 
 from seisdesk import InputError, Layer, read_model
-from seisdesk.io import csv_model
+from seisdesk.io.export import Export
+from seisdesk.io.writers import WRITERS
 from tests.support.tables import written
 
 
@@ -12,7 +13,7 @@ def test_gradients_are_optional(tmp_path):
 
 @pytest.mark.parametrize("name", ["half-space", "tottori", "iasp91", "AK135", "jb"])
 def test_built_in_models_come_back_from_a_file(tmp_path, name):
-    csv_model.write(read_model(name), tmp_path / "copy.csv")
+    WRITERS["model"].write(Export(model=read_model(name)), tmp_path / "copy.csv")
     assert read_model(tmp_path / "copy.csv").layers == read_model(name).layers
 
 

@@ -1,8 +1,8 @@
 import pytest
 
 from seisdesk import Event, InputError, Pick, read_events
-from seisdesk.io import csv_picks
-from seisdesk.io.tables.writing import write_table
+from seisdesk.io.formats import csv_picks
+from seisdesk.io.tables.writing import csv_of
 from seisdesk.model.pick_table import PickTable
 from tests.support.tables import rows_of, written
 
@@ -42,7 +42,7 @@ def test_complaints(tmp_path, row, complaint):
 @pytest.mark.parametrize("name", ["=1+1", "+A", "-A1", "@SUM(A1)", "-12", 'a,"b"', "鳥取", "#3", "# 3", "'=1", "a\nb"])
 def test_any_name_comes_back_and_is_no_formula(tmp_path, name):
     picks = Pick(name, "P", -1_000, 0.02, polarity="up", excluded=True), Pick("B", "S", 5_000)
-    write_table(csv_picks.pick_columns(PickTable.from_events([Event(name, picks)])), tmp_path / "picks.csv")
+    (tmp_path / "picks.csv").write_bytes(csv_of(csv_picks.pick_columns(PickTable.from_events([Event(name, picks)]))))
     assert [(event.id, event.picks) for event in read_events(tmp_path / "picks.csv")] == [(name, picks)]
     row = rows_of(tmp_path / "picks.csv")[0]
     assert name == "-12" or not {row["event"][0], row["station"][0]} & set("=+-@")

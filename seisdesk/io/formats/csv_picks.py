@@ -1,18 +1,20 @@
 """Picks as a table, a row each."""
 
-from pathlib import Path
+from collections.abc import Iterator
 
 import numpy as np
 import polars as pl
 
-from seisdesk.io.contents import Contents
+from seisdesk.io.export import Export
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.pick_codes import REPEATS_EXCLUDED, reading_identity
 from seisdesk.io.tables.header import Layout
+from seisdesk.io.tables.quantities import times_ns
 from seisdesk.io.tables.table import Table
-from seisdesk.io.tables.writing import iso_time
+from seisdesk.io.tables.writing import csv_of, time_column
 from seisdesk.model.arrays import Bools, Ints
 from seisdesk.model.pick import METHODS, NUMBER_FIELDS, ONSETS
 from seisdesk.model.pick_table import PickTable, Reading
-from seisdesk.model.words import counted
 
 LAYOUT = Layout(
     "pick",
@@ -34,8 +36,11 @@ LAYOUT = Layout(
         "amplitude_nm": "",
         "period_s": "",
         "excluded": "",
+        "date": "",
     },
+    fallbacks={"event": "ev origin_id id", "station": "station_id trace_id seed_id", "phase": "pha type"},
 )
+recognises = LAYOUT.recognises
 _POLARITIES = {
     **dict.fromkeys(("up", "u", "c", "+", "1", "+1", "positive", "compression"), "up"),
     **dict.fromkeys(("down", "d", "-", "-1", "negative", "dilatation"), "down"),
@@ -52,19 +57,19 @@ _WORDS = {"polarity": _POLARITIES, "onset": _ONSETS}
 _TRUTH = {**dict.fromkeys(("true", "yes", "1"), True), **dict.fromkeys(("false", "no", "0", ""), False)}
 
 
-def read(path: Path) -> Contents:
-    contents = Contents()
-    table = Table(path, LAYOUT, contents.notes)
+def read(file: InputFile) -> None:
+    table = Table(file, LAYOUT)
+    table.unpack_ids()
     event = table.text("event", required=True)
     text = pl.DataFrame([table.text(name, required=name in LAYOUT.required) for name in Reading._fields])
-    time_ns = table.times_ns("time", required=True).to_numpy()
+    time_ns = times_ns(table, "time", required=True).to_numpy()
     numbers = {
         name: table.numbers(name, np.nan) if table.title(name) else np.full(len(table), np.nan)
         for name in NUMBER_FIELDS
     }
     for name, values in numbers.items():
         if unstated := int((values <= 0).sum()):
-            contents.notes.append(f"{path}: {unstated} values of {name} that are 0 or less are taken as not stated")
+            file.assume(f"values of {name} that are 0 or less are taken as not stated", unstated)
             values[values <= 0] = np.nan
     excluded = np.zeros(len(table), bool)
     if table.title("excluded"):
@@ -72,7 +77,7 @@ def read(path: Path) -> Contents:
         table.refuse(~flags.is_in(list(_TRUTH)), "excluded", "is neither true nor false")
         excluded = flags.replace_strict(_TRUTH, return_dtype=pl.Boolean).to_numpy()
 
-    reading, examples = _number_rows(text.select(name for name in Reading._fields if table.title(name)))
+    reading, examples = _number_rows(text.select(name for name in Reading._fields if table.has(name)))
     readings = [
         _spelt_out(Reading(*row), table, place)
         for row, place in zip(text[examples].rows(), examples.tolist(), strict=True)
@@ -81,13 +86,16 @@ def read(path: Path) -> Contents:
     order = slice(None) if (np.diff(number) >= 0).all() else np.argsort(number, kind="stable")
     starts = np.append(0, np.cumsum(np.bincount(number)))
     numbers = {name: values[order] for name, values in numbers.items()}
-    repeated = _repeated(number, reading, time_ns)
+    known: dict[tuple[str, ...], int] = {}
+    identity = np.array([known.setdefault(reading_identity(each), len(known)) for each in readings], np.int32)
+    repeated = _repeated(number, np.where(excluded, -1, identity[reading]), time_ns)
     if count := int((repeated & ~excluded).sum()):
-        contents.notes.append(f"{path}: {counted(count, 'repeated pick')} excluded, so as not to count twice")
+        file.assume(REPEATS_EXCLUDED, count)
         excluded = excluded | repeated
     names = event[firsts].to_list()
-    contents.picks.append(PickTable(names, starts, readings, reading[order], time_ns[order], excluded[order], numbers))
-    return contents
+    file.contents.picks.append(
+        PickTable(names, starts, readings, reading[order], time_ns[order], excluded[order], numbers)
+    )
 
 
 def _repeated(*columns: Ints) -> Bools:
@@ -125,4 +133,9 @@ def pick_columns(picks: PickTable) -> pl.DataFrame:
         **picks.numbers,
     )
     leading = "event", "network", "station", "location", "channel", "phase"
-    return table.select(*leading, iso_time("time"), "uncertainty_s", pl.exclude(*leading, "time", "uncertainty_s"))
+    return table.select(*leading, time_column("time"), "uncertainty_s", pl.exclude(*leading, "time", "uncertainty_s"))
+
+
+def write(export: Export) -> Iterator[bytes]:
+    export.lose("events without picks", int((np.diff(export.catalogue.picks.starts) == 0).sum()))
+    yield csv_of(pick_columns(export.catalogue.picks))

@@ -1,0 +1,60 @@
+"""seisdesk convert"""
+
+import argparse
+import sys
+from dataclasses import replace
+from pathlib import Path
+
+from seisdesk.cli.console import SUCCESS, show_progress, warn
+from seisdesk.cli.inputs import check_outputs
+from seisdesk.cli.loading import add_path_arguments, opened
+from seisdesk.io.files import list_files
+from seisdesk.io.project.exporting import export_of
+from seisdesk.io.writers import EVENTS, WRITERS, formats_for
+from seisdesk.model.errors import InputError
+from seisdesk.model.report import warnings_of
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_path_arguments(parser)
+    parser.add_argument("--out", type=Path, metavar="FILE", help="default: standard output")
+    parser.add_argument("--format", "--to", choices=list(WRITERS), help="default: by the suffix of --out and the input")
+    parser.add_argument("--event", nargs="+", action="extend", metavar="ID", help="only these events")
+
+
+def _format(options: argparse.Namespace, counts: dict[str, int]) -> str:
+    """CSV and XML stand for the fullest thing that there is to write."""
+    if options.format:
+        return str(options.format)
+    names = formats_for(options.out) if options.out else ["csv"]
+    if names[:1] == ["csv"]:
+        present = (("picks", "picks"), ("csv", "events"), ("stations", "stations"))
+        return next((name for name, what in present if counts[what]), "model")
+    if not names:
+        raise InputError(f"its suffix names no format; give --format, one of {', '.join(WRITERS)}", options.out)
+    return "stationxml" if names == ["quakeml"] and counts["stations"] and not counts["events"] else names[0]
+
+
+def execute(options: argparse.Namespace) -> int:
+    """A project's events are located, as in the window. Those of loose files keep the origins that they came with."""
+    check_outputs(list_files(options.paths), options.out)
+    with opened(options) as (project, report, contents):
+        warn(*warnings_of(report))
+        writer = WRITERS[_format(options, counts := project.counts())]
+        if writer.holds == EVENTS and not counts["events"]:
+            raise InputError("there are no events to write")
+        keys = [project.key_of(name) for name in options.event] if options.event else None
+        if keys and not all(keys):
+            raise InputError(f"there is no event {options.event[keys.index(0)]}")
+        export = export_of(project, writer, keys, show_progress)
+    if contents is None and writer.holds == EVENTS and export.model:
+        from seisdesk.core.location.locator import locate_catalogue
+
+        inputs = export.catalogue.picks, export.inventory, export.model, export.settings
+        export = replace(export, catalogue=locate_catalogue(*inputs, show_progress))
+    if contents and not contents.models:
+        export = replace(export, model=None)
+    notes = writer.write(export, options.out or sys.stdout.buffer)
+    show_progress(1, 1)
+    warn(f"wrote {writer.title}. {' '.join(notes)}")
+    return SUCCESS

@@ -1,0 +1,19 @@
+"""seisdesk info"""
+
+import argparse
+import json
+
+from seisdesk.cli.console import SUCCESS
+from seisdesk.cli.loading import add_path_arguments, opened
+from seisdesk.model.report import report_text
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_path_arguments(parser)
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def execute(options: argparse.Namespace) -> int:
+    with opened(options) as (project, report, _):
+        print(json.dumps({**project.counts(), **report}) if options.json else report_text(report))
+    return SUCCESS

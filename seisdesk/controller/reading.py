@@ -1,0 +1,57 @@
+"""Work that reads the user's files, and that may have to ask what they mean."""
+
+from collections.abc import Callable
+from typing import Any
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.jobs import Job, Worker
+from seisdesk.controller.state import State
+from seisdesk.io.input_file import SKIP_FILE, Answers, answer_key
+from seisdesk.model.errors import Ambiguity
+from seisdesk.model.report import Report
+
+Work = Callable[[Job, Answers], Any]
+
+
+class Reading(QObject):
+    asked = Signal(object)  # an Ambiguity, for `answer`
+    reported = Signal(object)  # the Report of an import that has just ended
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._state, self.worker = state, Worker(self)
+        self.standing_answers: Answers = {}
+        self._waiting: tuple[Ambiguity, Work, Callable[[Any], None], Answers] | None = None
+
+    @property
+    def report(self) -> Report | None:
+        """Of the project's last import."""
+        return self._state.project.bookmark("report") if self._state.project else None
+
+    def run(self, work: Work, done: Callable[[Any], None], answers: Answers | None = None) -> None:
+        given = answers or self.standing_answers
+
+        def attempt(job: Job) -> Any:
+            try:
+                return work(job, given)
+            except Ambiguity as ambiguity:
+                return ambiguity
+
+        def finish(outcome: Any) -> None:
+            if isinstance(outcome, Ambiguity):
+                self._waiting = outcome, work, done, given
+                self.asked.emit(outcome)
+            else:
+                done(outcome)
+
+        self._waiting = None
+        self.worker.submit(attempt, finish, "Reading files")
+
+    def answer(self, choice: str | None, for_all_files: bool = False) -> None:
+        """One of the ambiguity's readings, or None to leave its file out. The work then starts again."""
+        if self._waiting:
+            ambiguity, work, done, given = self._waiting
+            question = ambiguity.question if choice else SKIP_FILE
+            key = question if choice and for_all_files else answer_key(question, str(ambiguity.path))
+            self.run(work, done, {**given, key: choice or SKIP_FILE})

@@ -1,0 +1,62 @@
+"""Telling which station a name in the picks or records stands for."""
+
+from PySide6.QtWidgets import QComboBox, QLabel, QPushButton, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.naming import UNPLACED, Name
+from seisdesk.gui.dialogs.base import Button, Dialog, plain_label
+from seisdesk.gui.forms import row_of
+from seisdesk.gui.table import Column, Table
+from seisdesk.gui.theme import colours
+from seisdesk.model.station import StationKey
+
+_COLUMNS = (
+    Column("Name", lambda row: row.name.label, "XX.STATION_00"),
+    Column("Used By", lambda row: row.used_by, "picks, records"),
+    Column("Stands For", lambda row: row.meant.label if row.meant != row.name else "", "XX.STATION_00"),
+    Column(
+        "How",
+        lambda row: row.how,
+        "in several networks",
+        colour=lambda row: colours().warning if row.how == UNPLACED else None,
+    ),
+)
+
+
+class AliasDialog(Dialog):
+    def __init__(self, parent: QWidget, controller: Controller) -> None:
+        super().__init__(parent, "Station Aliases", Button.Close)
+        self._naming = controller.naming
+        self._targets: list[StationKey] = []
+        self.table, self.target = Table("aliases", _COLUMNS), QComboBox(maxVisibleItems=15)
+        self.table.hint = "There are no picks or records yet."
+        self.use, self.alone, self.reset = (
+            QPushButton(text, autoDefault=False) for text in ("Use", "Keep Apart", "Reset")
+        )
+        self.alone.setToolTip("Match this name to no other")
+        self.reset.setToolTip("Forget your choice for this name")
+        self.use.clicked.connect(
+            lambda: self._choose(self._targets[self.target.currentIndex()] if self._targets else None)
+        )
+        self.alone.clicked.connect(lambda: self._choose(self._name))
+        self.reset.clicked.connect(lambda: self._choose(None))
+        self.table.chosen.connect(self._offer)
+        about = plain_label("Picks and records keep their own names. An alias says which station they belong to.")
+        self.lay_out(
+            about, self.table, row_of(QLabel("Stands for"), self.target, self.use, None, self.alone, self.reset)
+        )
+        self.table.set_rows(self._naming.names())
+        self._name: StationKey | None = None
+        self.table.selectRow(0)
+        self.resize(560, 480)
+
+    def _offer(self, row: Name) -> None:
+        self._name, self._targets = row.name, self._naming.targets(row.name)
+        self.target.clear()
+        self.target.addItems([key.label for key in self._targets])
+
+    def _choose(self, meant: StationKey | None) -> None:
+        if name := self._name:
+            self._naming.choose(name, meant)
+            self.table.set_rows(self._naming.names())
+            self.table.follow(lambda row: row.name == name)

@@ -1,0 +1,95 @@
+"""A request to a data centre."""
+
+import time
+from typing import Any
+
+from PySide6.QtWidgets import QCheckBox, QComboBox, QFormLayout, QLabel, QLineEdit, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.dialogs.base import Button, Dialog, plain_label
+from seisdesk.gui.forms import number_box, row_of
+from seisdesk.gui.theme import colours
+from seisdesk.model.errors import InputError
+from seisdesk.model.request import Request
+from seisdesk.model.times import format_time, parse_time, to_ns
+from seisdesk.model.words import sentence
+
+_SERVICES = {"station": "Stations and responses", "event": "Events and picks", "dataselect": "Waveforms"}
+_CODES = {"network": "*", "station": "*", "location": "*", "channel": "?H?"}
+
+
+class FetchDialog(Dialog):
+    """It starts from the time and place of the event in hand."""
+
+    def __init__(self, parent: QWidget, controller: Controller) -> None:
+        super().__init__(parent, "Fetch from FDSN Services", Button.Ok | Button.Cancel)
+        self._fetching, event, origin = controller.fetching, controller.state.current, controller.locating.origin
+        self.buttons.button(Button.Ok).setText("Fetch")
+        self.address = QComboBox(editable=True)
+        self.address.addItems(self._fetching.addresses)
+        self.address.setPlaceholderText("https://…")
+        self.services = {name: QCheckBox(title) for name, title in _SERVICES.items()}
+        middle_ns = event.reference_ns if event else time.time_ns() - to_ns(600)
+        self.start, self.end = (QLineEdit(format_time(middle_ns + to_ns(offset), 0)) for offset in (-60, 180))
+        self.codes = {name: QLineEdit(text, placeholderText="codes, with * and ?") for name, text in _CODES.items()}
+        self.has_region, self.has_magnitude = QCheckBox("Within"), QCheckBox("Magnitude from")
+        self.region = (
+            number_box((-90, 90), 3, "° N"),
+            number_box((-180, 180), 3, "° E"),
+            number_box((1, 20000), 0, "km"),
+        )
+        place: Any = origin or next(
+            iter((event.reported if event else ()) or controller.state.inventory.stations), None
+        )
+        for box, value in zip(
+            self.region, (place.latitude, place.longitude, 100) if place else (0, 0, 100), strict=True
+        ):
+            box.setValue(value)
+        self.magnitude, self.timeout = number_box((-3, 10), 1, ""), number_box((1, 3600), 0, "s")
+        self.timeout.setValue(Request.timeout_s)
+        self.is_added = QCheckBox("Add to the open project, rather than start a new one")
+        for switch in *self.services.values(), self.is_added:
+            switch.setChecked(True)
+        self.has_region.setChecked(place is not None)
+        self.complaint = plain_label()
+        self.complaint.setStyleSheet(f"color: {colours().warning}")
+        form = QFormLayout()
+        form.addRow("Address", self.address)
+        form.addRow("Fetch", row_of(*self.services.values(), None, margin=0))
+        form.addRow("Time (UTC)", row_of(self.start, QLabel("to"), self.end, margin=0))
+        form.addRow("Network, station", row_of(self.codes["network"], self.codes["station"], margin=0))
+        form.addRow("Location, channel", row_of(self.codes["location"], self.codes["channel"], margin=0))
+        form.addRow(self.has_region, row_of(self.region[2], QLabel("of"), *self.region[:2], None, margin=0))
+        form.addRow(self.has_magnitude, row_of(self.magnitude, None, margin=0))
+        form.addRow("Time-out", row_of(self.timeout, None, margin=0))
+        self.lay_out(form, self.is_added, self.complaint)
+        self.resize(600, 0)
+
+    def _request(self) -> Request:
+        try:
+            start_ns, end_ns = (parse_time(field.text().strip()) for field in (self.start, self.end))
+        except ValueError:
+            raise InputError("write times as 2024-01-31 12:00:00") from None
+        north, east, radius_km = (box.value() for box in self.region)
+        network, station, location, channel = (field.text() for field in self.codes.values())
+        return Request(
+            address=self.address.currentText().strip(),
+            services=tuple(name for name, switch in self.services.items() if switch.isChecked()),
+            start_ns=start_ns,
+            end_ns=end_ns,
+            network=network,
+            station=station,
+            location=location,
+            channel=channel,
+            region=(north, east, radius_km) if self.has_region.isChecked() else None,
+            least_magnitude=self.magnitude.value() if self.has_magnitude.isChecked() else None,
+            timeout_s=self.timeout.value(),
+        )
+
+    def accept(self) -> None:
+        try:
+            self._fetching.fetch(self._request(), self.is_added.isChecked())
+        except InputError as error:
+            self.complaint.setText(sentence(error.cause))
+        else:
+            super().accept()

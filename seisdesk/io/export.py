@@ -1,0 +1,99 @@
+"""What a writer is given, and the names and numbers that several formats have to fit into few columns."""
+
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+from seisdesk.model.catalogue import AS_READ, Catalogue, Solution
+from seisdesk.model.errors import InputError
+from seisdesk.model.instrument import Instrument
+from seisdesk.model.matching import split_code
+from seisdesk.model.pick import Pick
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory, Station, StationKey
+from seisdesk.model.trace import WaveformSpan
+from seisdesk.model.velocity import VelocityModel
+
+_LARGEST_ID = 999_999_999
+
+
+@dataclass(frozen=True)
+class Export:
+    """`losses` counts what the format had no room for."""
+
+    catalogue: Catalogue = field(default_factory=lambda: Catalogue.unlocated(PickTable.from_events([])))
+    inventory: Inventory = field(default_factory=lambda: Inventory(()))
+    model: VelocityModel | None = None
+    settings: LocationSettings = field(default_factory=LocationSettings)
+    instruments: Sequence[Instrument] = ()
+    waveforms: Sequence[WaveformSpan] = ()
+    progress: Callable[[int, int], None] = lambda done, total: None
+    losses: Counter[str] = field(default_factory=Counter)
+
+    @property
+    def is_as_read(self) -> bool:
+        """No location was tried, so the reported origins stand."""
+        return all(status == AS_READ for status in self.catalogue.status)
+
+    def lose(self, what: str, times: int = 1) -> None:
+        if times:
+            self.losses[what] += times
+
+    def solutions(self) -> Iterator[Solution]:
+        for done, solution in enumerate(self.catalogue.solutions()):
+            self.progress(done, len(self.catalogue.located))
+            yield solution
+
+    @cached_property
+    def numbers(self) -> list[int]:
+        """The events' ids, for a format that takes whole numbers only."""
+        names = self.catalogue.picks.event_ids
+        numbers = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 20]
+        if len(set(numbers)) == len(names) and all(0 < number <= _LARGEST_ID for number in numbers):
+            return numbers
+        self.lose("event names that are not numbers; the events are numbered from 1", len(names))
+        return list(range(1, len(names) + 1))
+
+    @cached_property
+    def sites(self) -> list[Station]:
+        """For a format without epochs: each station as it was at the first pick, or else as it was last."""
+        if not self.inventory.stations:
+            raise InputError("there are no stations to write")
+        times = self.catalogue.picks.time_ns
+        sites = self.inventory.at(None) | (self.inventory.at(int(times.min())) if len(times) else {})
+        moved = {station.key for station in self.inventory.stations if station.km_from(sites[station.key]) > 0.01}
+        self.lose("other places of stations that moved", len(moved))
+        return list(sites.values())
+
+    @cached_property
+    def _networks_by_code(self) -> Counter[str]:
+        names = {self.inventory.key_of(each.network, each.station) for each in self.catalogue.picks.readings}
+        return Counter(name.code for name in names | {station.key for station in self.inventory.stations})
+
+    def label(self, name: StationKey, joint: str) -> str:
+        """For a format without networks: the inventory's code, after its network if another network has it too."""
+        network, code = self.inventory.key_of(*name)
+        label = f"{network}{joint}{code}" if network and self._networks_by_code[code] > 1 else code
+        return "_".join(label.split())
+
+    def short_name(self, name: StationKey, what: str) -> StationKey | None:
+        """In five characters and two for the network, or None if it cannot be."""
+        network, code = split_code(name) if len(name.code) > 5 else name
+        if len(code) > 5 or len(network) > 2 or not (network + code).isascii() or code[:1] in "$":
+            self.lose(f"{what} whose codes are too long or not plain letters, which are left out")
+            return None
+        return StationKey(network, code)
+
+    def short_picks(self, picks: Sequence[Pick], as_listed: bool = False) -> list[Pick]:
+        """With codes that fit SEED's fields; `as_listed` spells the station as the inventory does."""
+        kept = []
+        for pick in picks:
+            name = StationKey(pick.network, pick.station)
+            if short := self.short_name(self.inventory.key_of(*name) if as_listed else name, "picks at stations"):
+                fits = len(pick.location) <= 2 and len(pick.channel) <= 3 and (pick.location + pick.channel).isascii()
+                self.lose("location and channel codes that are too long", not fits)
+                pick = pick if fits else replace(pick, location="", channel="")
+                kept.append(replace(pick, network=short.network, station=short.code))
+        return kept

@@ -1,0 +1,61 @@
+"""HYPO71 phase cards (Lee and Lahr, 1975), with the columns that Hypoinverse added (Klein, 2014)."""
+
+import re
+
+from seisdesk.io.cards import Card
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.pick_codes import S_MINUS_P_CODE, WEIGHTS_ASSUMED, coda_after, details
+from seisdesk.model.event import Event
+from seisdesk.model.pick import Pick
+from seisdesk.model.times import to_ns
+
+_CARD = re.compile(r"(?! {4}).{7}[ \d].[ \d]\d[ 01]\d[ 0-3]\d[ \d]{4}[ \d.-]{4}")
+
+
+def recognises(file: InputFile) -> bool:
+    cards = [line for line in file.opening[:5] if _CARD.match(line)]
+    return bool(cards) and bool(_CARD.match(file.opening[0])) and any(line[5] in "Pp" for line in cards)
+
+
+def _picks(card: Card, file: InputFile) -> list[Pick]:
+    minute_ns = card.minute_ns(10, 2) + to_ns(card.number(66, 70, "clock correction", 2) or 0)
+    p_s, s_s = card.number(20, 24, "P time", 2), card.number(32, 36, "S time", 2)
+    # A 9 says that the clock is wrong, and only S minus P is right.
+    weights = (S_MINUS_P_CODE,) * 2 if card.text(8) == S_MINUS_P_CODE else (card.text(8), card.text(40))
+
+    def pick(phase: str, seconds: float, column: int, weight: str) -> Pick:
+        return Pick(
+            card.text(1, 4) + card.text(78),
+            phase,
+            minute_ns + to_ns(seconds),
+            network=card.text(82, 83),
+            location=card.text(84, 85).strip("-"),
+            channel=card.text(79, 81) or card.text(9),
+            **details(card.text(column), card.text(column + 2), weight),
+        )
+
+    picks = [pick("P", p_s, 5, weights[0])] if p_s is not None and (p_s or card.text(5, 6)) else []
+    if picks:
+        # Hypoinverse took the first of the duration's columns for a remark.
+        picks += coda_after(picks[0], card.number(71 if card.text(71).isdigit() else 72, 75, "coda duration"))
+    if s_s is not None and (s_s or card.text(37, 38)):
+        picks.append(pick("S", s_s, 37, weights[1]))
+    if card.text(44, 47).strip("0."):
+        file.skip("amplitudes on paper, whose gain is not known", 1)
+    return picks
+
+
+def read(file: InputFile) -> None:
+    file.assume(WEIGHTS_ASSUMED)
+    picks: list[Pick] = []
+    for card in file.cards():
+        if card.startswith("$"):
+            continue
+        if card.text(1, 4):
+            picks += _picks(card, file)
+        elif picks:
+            file.contents.events.append(Event(card.text(63, 72), tuple(picks)))
+            picks = []
+    if picks:
+        file.assume("the last event has no closing line, and is taken to be whole")
+        file.contents.events.append(Event("", tuple(picks)))

@@ -1,0 +1,110 @@
+"""hypoDD's phase and station files (Waldhauser, 2001)."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+
+import numpy as np
+
+from seisdesk.io.cards import NUMBER, Card, clock_ns, is_number, number, split_time
+from seisdesk.io.export import Export
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.pick_codes import FULL_WEIGHT_S, direct_wave
+from seisdesk.io.tables.quantities import heights_m
+from seisdesk.model.event import Event
+from seisdesk.model.origin import ReportedOrigin
+from seisdesk.model.pick import Pick
+from seisdesk.model.station import Station, StationKey
+from seisdesk.model.times import SECOND_NS, to_ns
+
+_HEADER = re.compile(rf"#\s*(\d+\s+){{5}}({NUMBER}\s+){{4}}(\S+\s+){{4}}\S+\s*$")
+_STATION = re.compile(rf"\s*[^\s#*]\S*(\s+[+-]?\d{{1,3}}\.\d*){{2}}(\s+{NUMBER})?\s*$")
+_LONGEST_LABEL = 7
+
+
+def recognises(file: InputFile) -> bool:
+    return bool(file.opening and _HEADER.match(file.opening[0]))
+
+
+def _header(card: Card) -> Event:
+    words = Card(card[1:]).words(14, "an event's line")
+    time_ns = clock_ns(*(number(word, "origin time") for word in words[:6]))
+    place = (number(word, name) for word, name in zip(words[6:9], ("latitude", "longitude", "depth"), strict=True))
+    magnitude = number(words[9], "magnitude") if is_number(words[9]) else 0
+    return Event(
+        words[13], reported=(ReportedOrigin(time_ns, next(place), next(place), next(place), magnitude or None),)
+    )
+
+
+def read(file: InputFile) -> None:
+    file.assume(f"a weight w is an uncertainty of {FULL_WEIGHT_S} s / |w|; picks of weight 0 are excluded")
+    blocks: list[tuple[Event, list[Pick]]] = []
+    for card in file.cards():
+        if card.startswith("#"):
+            blocks.append((_header(card), []))
+        elif card.strip():
+            station, travel, weight_text, phase = card.words(4, "a pick")[:4]
+            event, picks = blocks[-1]
+            time_ns = event.reported[0].time_ns + to_ns(number(travel, "travel time"))
+            weight = abs(number(weight_text, "weight"))
+            picks.append(Pick(station, phase, time_ns, FULL_WEIGHT_S / weight if weight else None, excluded=not weight))
+    file.contents.events += [replace(event, picks=tuple(picks)) for event, picks in blocks]
+
+
+def _is_remark(line: str) -> bool:
+    return line.lstrip()[:1] in ("", "*", "#")
+
+
+def recognises_stations(file: InputFile) -> bool:
+    lines = [line for line in file.opening if not _is_remark(line)][:10]
+    return bool(lines) and all(map(_STATION.match, lines))
+
+
+def read_stations(file: InputFile) -> None:
+    rows = []
+    for card in (card for card in file.cards() if not _is_remark(card)):
+        code, north, east, *height = card.words(3, "a station")
+        site = Station(code, number(north, "latitude"), (number(east, "longitude") + 180) % 360 - 180)
+        rows.append((site, number(height[0], "elevation") if height else 0.0, file.line))
+        if not height:
+            file.assume("stations without an elevation are at sea level", 1)
+    heights = heights_m(file, "the elevation", np.array([row[1] for row in rows]), lambda row: rows[row][2], "")
+    for (site, _, file.line), height_m in zip(rows, heights.tolist(), strict=True):
+        file.contents.stations.append(replace(site, longitude=round(site.longitude, 9), elevation_m=height_m))
+
+
+def _label(export: Export, name: StationKey, what: str) -> str | None:
+    if len(label := export.label(name, "")) > _LONGEST_LABEL:
+        short = export.short_name(StationKey("", label), what)
+        return short and short.network + short.code
+    return label
+
+
+def write(export: Export) -> Iterator[str]:
+    for solution, event_number in zip(export.solutions(), export.numbers, strict=True):
+        origin, own = next(iter(solution.hypocentres), None), solution.origin
+        if not origin or origin.rejected:
+            export.lose("events without a valid origin, which are left out")
+            continue
+        minute, seconds = split_time(origin.time_ns, 3)
+        start_ns = clock_ns(*minute.timetuple()[:5], seconds)
+        errors = (own.semi_major_km, own.depth_error_km, own.rms_s) if own else (0, 0, 0)
+        yield (
+            f"# {minute:%Y %m %d %H %M} {seconds:6.3f} {origin.latitude:9.5f} {origin.longitude:10.5f} "
+            f"{origin.depth_km or 0:7.3f} {origin.magnitude or 0:5.2f} {' '.join(f'{x:5.2f}' for x in errors)} "
+            f"{event_number:9d}\n"
+        )
+        for pick in solution.event.picks:
+            if not (wave := direct_wave(pick)):
+                export.lose("later phases, codas and amplitudes, which are left out")
+            elif label := _label(export, StationKey(pick.network, pick.station), "picks at stations"):
+                export.lose("the names of crustal phases, which become P and S", pick.phase != wave)
+                spread_s = pick.mean_uncertainty_s or export.settings.default_uncertainty_s(wave)
+                weight = 0 if pick.excluded else min(max(FULL_WEIGHT_S / spread_s, 0.001), 1)
+                yield f"{label:7} {(pick.time_ns - start_ns) / SECOND_NS:9.3f} {weight:6.3f} {wave}\n"
+
+
+def write_stations(export: Export) -> Iterator[str]:
+    for site in export.sites:
+        if label := _label(export, site.key, "stations"):
+            yield f"{label:7} {site.latitude:10.6f} {site.longitude:11.6f} {-1000 * site.depth_km:z6.0f}\n"

@@ -1,0 +1,87 @@
+"""Hypoinverse's two station formats (Klein, 2014), a line a channel."""
+
+import re
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+
+from seisdesk.io.cards import Card, punched, split_angle
+from seisdesk.io.export import Export
+from seisdesk.io.input_file import InputFile
+from seisdesk.model.errors import InputError
+from seisdesk.model.station import Station, StationKey
+
+_LONG = re.compile(r"\S.{14}[ \d]{2} [ \d.]{7}[ NS][ \d]{3} [ \d.]{6}\d?")
+_SHORT = re.compile(r"\S.{4}[ \d]\d [ \d]{2}\.?\d\d\d?[ NS][ \d]{3} [ \d]{2}\.?\d\d\d?([ EW]|$)")
+_NO_WEIGHT = "0", "*"
+_APART_KM = 0.05
+
+
+def _is_long(line: str) -> bool:
+    return bool(_LONG.match(line)) and line[5] == line[8] == " " and line[16].isdigit() and line[28].isdigit()
+
+
+def recognises(file: InputFile) -> bool:
+    lines = file.opening[:10]
+    return bool(lines) and (all(map(_is_long, lines)) or all(map(_SHORT.match, lines)))
+
+
+def _station(card: Card, is_long: bool) -> tuple[Station, str, float | None]:
+    """With its weight code and its delay."""
+    if not (_LONG if is_long else _SHORT).match(card):
+        raise InputError("its latitude and longitude are not in the columns of the lines before")
+    if is_long:
+        north = card.angle((16, 17), (19, 25), 4, card.text(26) == "S")
+        east = card.angle((27, 29), (31, 37), 4, card.text(38) != "E")
+        height = card.number(39, 42, "elevation") or 0
+        station = Station(
+            card.text(1, 5), north, east, -abs(height) if card.text(86) == "-" else height, network=card.text(7, 8)
+        )
+        return station, card.text(15), card.number(50, 54, "delay")
+    north = card.angle((6, 7), (9, 13), 2, card.text(14) == "S")
+    east = card.angle((15, 17), (19, 23), 2, card.text(24) != "E")
+    station = Station(card.text(1, 4), north, east, card.number(25, 28, "elevation") or 0, network=card.text(67, 68))
+    return station, card.text(5), card.number(36, 40, "delay")
+
+
+def read(file: InputFile) -> None:
+    is_long = _is_long(file.opening[0])
+    places: dict[StationKey, Counter[Station]] = defaultdict(Counter)
+    for card in (card for card in file.cards() if card.strip()):
+        station, weight, delay = _station(card, is_long)
+        if not card.text(38 if is_long else 24):
+            file.assume("a blank hemisphere is north or west")
+        if delay:
+            file.skip("station delays", 1)
+        if weight in _NO_WEIGHT:
+            file.skip("channels with a weight of 0", 1)
+        else:
+            places[station.key][station] += 1
+    for channels in places.values():
+        ((station, _),) = channels.most_common(1)
+        if any(station.km_from(other) > _APART_KM for other in channels):
+            file.assume("a station whose channels lie apart stands where most of them do", 1)
+        file.contents.stations.append(station)
+
+
+def write(export: Export) -> Iterator[str]:
+    """A line for each channel that has picks, as Hypoinverse may be set to match those too."""
+    channels: dict[StationKey, set[tuple[str, str]]] = defaultdict(set)
+    for each in export.catalogue.picks.readings:
+        channels[export.inventory.key_of(each.network, each.station)].add((each.location[:2], each.channel[:3]))
+    for station in export.sites:
+        if not (name := export.short_name(station.key, "stations")):
+            continue
+        (north, north_minutes), (east, east_minutes) = (
+            split_angle(x, 4) for x in (station.latitude, station.longitude)
+        )
+        height = round(-1000 * station.depth_km)
+        fields = {
+            1: name.code,
+            7: name.network,
+            16: f"{north:2d} {north_minutes:7.4f}{'NS'[station.latitude < 0]}",
+            27: f"{east:3d} {east_minutes:7.4f}{'EW'[station.longitude < 0]}",
+            39: f"{min(abs(height), 9999) if height < -999 else height:4d}",
+            86: "-" * (height < -999),
+        }
+        for location, channel in sorted(channels[station.key]) or [("", "")]:
+            yield punched(fields | {11: channel, 81: location or "--"})

@@ -1,0 +1,186 @@
+"""Sites, orientations and responses from StationXML, FDSN text, SeisComP XML, dataless SEED and RESP, through ObsPy."""
+
+import copy
+import io
+import re
+import zlib
+from functools import lru_cache
+from typing import Any
+
+import numpy as np
+
+from seisdesk.io import waveforms
+from seisdesk.io.files import read_bytes
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.obspy_calls import OBSPY_LOCK, guarded
+from seisdesk.io.xml import checked_xml, root_name
+from seisdesk.model.errors import InputError
+from seisdesk.model.instrument import Instrument, Response
+from seisdesk.model.station import Station
+from seisdesk.model.times import EARLIEST_NS, LATEST_NS
+from seisdesk.model.trace import ChannelId
+
+_ROOTS = {"FDSNStationXML": "STATIONXML", "seiscomp": "SCML"}
+_MARKS = {
+    "SEED": re.compile(rb"\A\d{6}V[ *]0(10|08|05)"),
+    "RESP": re.compile(rb"(?m)^B050F03 "),
+}
+_CHANNEL_TEXT = re.compile(r"(?i)\W*Network\s*\|\s*Station\s*\|\s*Location\s*\|\s*Channel\s*\|")
+# How often an input unit is differentiated from displacement.
+_UNITS = re.compile(r"(?P<prefix>[NCM]?)M(?P<first>/S(EC)?(?P<second>\*\*2|\^?2|/S(EC)?)?)?|M/\(S(EC)?\*\*2\)")
+_METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "N": 1e-9}
+_POINTS = 800
+_APART_M = 50
+_HEAD_BYTES = 4096
+
+
+def _format_of(file: InputFile) -> str | None:
+    """FDSN text of stations, not channels, is an ordinary table."""
+    if file.opening and _CHANNEL_TEXT.match(file.opening[0]):
+        return "STATIONTXT"
+    marked = (name for name, mark in _MARKS.items() if mark.search(file.head, 0, _HEAD_BYTES))
+    return _ROOTS.get(root_name(file)) or next(marked, None)
+
+
+def recognises(file: InputFile) -> bool:
+    return _format_of(file) is not None
+
+
+def read(file: InputFile) -> None:
+    import obspy
+
+    contents, format_name = file.contents, _format_of(file)
+    if format_name in _ROOTS.values():
+        source = checked_xml(file)
+    else:
+        source = io.BytesIO(read_bytes(file.path) if format_name == "SEED" else file.utf8())
+    for network in guarded(file, lambda: obspy.read_inventory(source, format=format_name)):
+        for station in network:
+            contents.instruments += [_instrument(network.code, station, channel) for channel in station]
+            if format_name == "STATIONTXT":
+                contents.instrument_sites += _channel_sites(network.code, station)
+            elif format_name != "RESP":  # which has no coordinates
+                contents.instrument_sites.append(_site(network.code, station, file))
+    if format_name == "SEED":
+        waveforms.index(file)
+
+
+def _span(node: Any) -> tuple[int, int]:
+    start, end = (
+        limit if date is None else date.ns
+        for date, limit in ((node.start_date, EARLIEST_NS), (node.end_date, LATEST_NS))
+    )
+    return max(start, EARLIEST_NS), min(end, LATEST_NS)
+
+
+def _placed(network: str, code: str, node: Any, elevation_m: float, burial_m: float) -> Station:
+    start, end = _span(node)
+    place = float(node.latitude), float(node.longitude), elevation_m
+    return Station(code, *place, network=network, sensor_depth_m=burial_m, start_ns=start, end_ns=max(end, start + 1))
+
+
+def _site(network: str, station: Any, file: InputFile) -> Station:
+    seismic = [channel for channel in station if channel.code[1:2] in "HLNP"] or station
+    burials = [max(float(channel.depth or 0), 0.0) for channel in seismic] or [0.0]
+    if max(burials) - min(burials) > _APART_M:
+        file.assume("a station with sensors at several depths is located as its shallowest", 1)
+    return _placed(network, station.code, station, float(station.elevation), min(burials))
+
+
+def _channel_sites(network: str, station: Any) -> list[Station]:
+    """A channel's elevation is the sensor's. Of those that ran together, the shallowest counts."""
+    sites: list[Station] = []
+    for channel in sorted(station, key=lambda channel: channel.depth or 0):
+        burial = max(float(channel.depth or 0), 0.0)
+        site = _placed(network, station.code, channel, float(channel.elevation) + burial, burial)
+        if site not in sites and not any(site.overlaps(other) and site.position != other.position for other in sites):
+            sites.append(site)
+    return sites
+
+
+def _instrument(network: str, station: Any, channel: Any) -> Instrument:
+    name = ChannelId(network, station.code, channel.location_code.strip(), channel.code)
+    rate, azimuth, dip = (
+        None if value is None else float(value) for value in (channel.sample_rate, channel.azimuth, channel.dip)
+    )
+    has_response = channel.response and (channel.response.response_stages or channel.response.instrument_sensitivity)
+    return Instrument(
+        name, *_span(channel), rate, azimuth, dip, _packed(network, station, channel) if has_response else None
+    )
+
+
+def _packed(network: str, station: Any, channel: Any) -> bytes:
+    from obspy import UTCDateTime
+    from obspy.core.inventory import Inventory, Network
+
+    alone, buffer = copy.copy(station), io.BytesIO()
+    alone.channels = [channel]
+    # A fixed date makes the same channel the same bytes.
+    Inventory([Network(network, [alone])], "seisdesk", created=UTCDateTime(0)).write(buffer, format="STATIONXML")
+    return zlib.compress(buffer.getvalue())
+
+
+def _with_response(name: ChannelId, rate_hz: float | None, response: Any) -> Instrument:
+    from obspy.core import inventory
+
+    channel = inventory.Channel(name.channel, name.location, 0, 0, 0, 0, sample_rate=rate_hz, response=response)
+    return _instrument(name.network, inventory.Station(name.station, 0, 0, 0), channel)
+
+
+def with_flat_response(name: ChannelId, rate_hz: float | None, counts: float, unit: str = "M/S") -> Instrument:
+    """An ideal sensor."""
+    from obspy.core.inventory import InstrumentSensitivity
+    from obspy.core.inventory import Response as Stages
+
+    return _with_response(
+        name, rate_hz, Stages(instrument_sensitivity=InstrumentSensitivity(counts, 1.0, unit, "COUNTS"))
+    )
+
+
+@lru_cache(maxsize=4096)
+def with_pendulum_response(name: ChannelId, counts: float, unit: str, period_s: float, damping: float) -> Instrument:
+    """`counts` are for one `unit` well above the natural frequency. With no period the response is flat."""
+    from obspy.core import inventory
+
+    if min(period_s, damping) <= 0:
+        return with_flat_response(name, None, counts, unit.upper())
+    poles = np.roots([1, 2 * damping, 1]) * 2 * np.pi / period_s
+    hertz = 10 / period_s
+    level = abs((2j * np.pi * hertz) ** 2 / np.prod(2j * np.pi * hertz - poles))
+    units = unit.upper(), "COUNTS"
+    stage = inventory.PolesZerosResponseStage(
+        1, counts * level, hertz, *units, "LAPLACE (RADIANS/SECOND)", hertz, [0j, 0j], list(poles + 0j), 1 / level
+    )
+    sensitivity = inventory.InstrumentSensitivity(counts * level, hertz, *units)
+    return _with_response(name, None, inventory.Response(instrument_sensitivity=sensitivity, response_stages=[stage]))
+
+
+def unpacked_channel(packed: bytes) -> Any:
+    import obspy
+
+    return obspy.read_inventory(io.BytesIO(zlib.decompress(packed)), format="STATIONXML")[0][0][0]
+
+
+@lru_cache(maxsize=1024)
+def response_of(packed: bytes, rate_hz: float) -> Response:
+    """Raises InputError for one that is not of ground motion, or that cannot be evaluated."""
+    response = unpacked_channel(packed).response
+    first = response.response_stages[0] if response.response_stages else response.instrument_sensitivity
+    if not (unit := _UNITS.fullmatch((first.input_units or "").upper().replace(" ", ""))):
+        raise InputError(f"its response is to {first.input_units}, not to ground motion")
+    derivative = 2 if unit["second"] or unit["prefix"] is None else 1 if unit["first"] else 0
+    nyquist = rate_hz / 2
+    frequencies = np.unique([*np.geomspace(nyquist * 1e-5, nyquist, _POINTS), *np.linspace(0, nyquist, _POINTS)[1:]])
+    if not response.response_stages:
+        return Response(
+            frequencies, np.full(len(frequencies), first.value / _METRES[unit["prefix"] or ""], complex), derivative
+        )
+    output = ("DISP", "VEL", "ACC")[derivative]
+    try:
+        with OBSPY_LOCK:
+            values = response.get_evalresp_response_for_frequencies(
+                frequencies, output, hide_sensitivity_mismatch_warning=True
+            )
+    except Exception as error:  # evalresp raises every kind
+        raise InputError(f"its response cannot be evaluated ({error})") from error
+    return Response(frequencies, values, derivative)

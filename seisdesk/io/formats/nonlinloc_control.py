@@ -1,0 +1,61 @@
+"""The stations (GTSRCE) and layers (LAYER) of a NonLinLoc control file."""
+
+import re
+from collections.abc import Iterator
+
+from seisdesk.io.cards import Card, angle, number
+from seisdesk.io.export import Export
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.layering import Layering
+from seisdesk.model.errors import InputError
+from seisdesk.model.station import Station
+
+_STATEMENT = re.compile(r"\s*((GT|LOC)SRCE\s+\S+\s+(LATLON|XYZ)|LAYER\s+[-+.\d])")
+_ANGLE_WORDS = {"LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
+
+
+def recognises(file: InputFile) -> bool:
+    return any(map(_STATEMENT.match, file.opening))
+
+
+def _degrees(words: list[str], letters: str) -> float:
+    if len(words) == 1:
+        return number(words[0], "coordinate")
+    if words[-1].upper() not in letters:
+        raise InputError(f"the hemisphere {words[-1]!r} is neither {letters[0]} nor {letters[1]}")
+    degrees, minutes, seconds = [*(number(word, "coordinate") for word in words[:-1]), 0][:3]
+    return angle(degrees, minutes + seconds / 60, words[-1].upper() == letters[1])
+
+
+def _station(card: Card, size: int) -> Station:
+    _, label, _, *words = card.words(5 + 2 * size, "a station")
+    east = _degrees(words[size : 2 * size], "EW")
+    depth_m, height_m = (round(1000 * number(word, "height"), 6) for word in words[2 * size : 2 * size + 2])
+    place = _degrees(words[:size], "NS"), east - 360 * (east > 180), height_m - min(depth_m, 0)
+    return Station(label, *place, sensor_depth_m=max(depth_m, 0))
+
+
+def read(file: InputFile) -> None:
+    layering = Layering(file)
+    for card in file.cards():
+        words = card.split()
+        if words[:1] == ["LAYER"]:
+            depth, vp, vp_gradient, vs, vs_gradient = (number(x, "value") for x in card.words(6, "a layer")[1:6])
+            layering.add(depth, vp, vs, vp_gradient, vs_gradient)
+        elif _STATEMENT.match(card):
+            if words[2] in _ANGLE_WORDS:
+                file.contents.stations.append(_station(card, _ANGLE_WORDS[words[2]]))
+            else:
+                file.skip("stations given in grid kilometres; give them as LATLON", 1)
+        elif words[:1] == ["INCLUDE"] and words[1:]:
+            file.skip(f"INCLUDE {words[1]}, which is not followed; open that file too")
+        elif words[:1] in (["LOCDELAY"], ["VGINP"], ["2DTO3DTRANS"], ["POLYGON2"]):
+            file.skip(f"{words[0]} statements", 1)
+    if layering.layers:
+        layering.finish()
+
+
+def write(export: Export) -> Iterator[str]:
+    for site in export.sites:
+        heights = f"{site.sensor_depth_m / 1000:.4f} {site.elevation_m / 1000:.4f}"
+        yield f"GTSRCE {export.label(site.key, '_'):6} LATLON {site.latitude:10.6f} {site.longitude:11.6f} {heights}\n"

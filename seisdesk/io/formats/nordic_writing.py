@@ -1,0 +1,172 @@
+"""Events in the Nordic format, with the lines of their own S-files that seisdesk does not use."""
+
+import textwrap
+import unicodedata
+from collections.abc import Iterator
+from dataclasses import replace
+
+from seisdesk.io.cards import Card, fitted, punched, split_time
+from seisdesk.io.export import Export
+from seisdesk.io.formats import nordic
+from seisdesk.io.formats.nordic import COMMENT_TAG, DAY_NS, NAME_TAG, NO_PHASE, REVIEW_TAG, line_kind
+from seisdesk.io.pick_codes import coda_durations, onset_letter, weight_code
+from seisdesk.model.catalogue import Solution
+from seisdesk.model.event import Event
+from seisdesk.model.origin import Arrival, Origin, ReportedOrigin
+from seisdesk.model.pick import AMPLITUDE, Pick
+from seisdesk.model.times import SECOND_NS
+
+_OLD_TITLES = " STAT SP IPHASW D HRMM SECON CODA AMPLIT PERI AZIMU VELO AIN AR TRES W  DIS CAZ7\n"
+_NEW_TITLES = " STAT COM NTLO IPHASE   W HHMM SS.SSS   PAR1  PAR2 AGA OPE  AIN  RES W  DIS CAZ7\n"
+_LETTERS = {kind: letter for letter, kind in nordic.MAGNITUDE_KINDS.items()}
+_POLARITIES = {"up": "C", "down": "D", "": " "}
+_AGENCY = "SDK"
+_MS_NS = SECOND_NS // 1000
+
+
+def _line(kind: str, fields: dict[int, str]) -> str:
+    return punched(fields | {80: kind})
+
+
+def _clock(time_ns: int, decimals: int) -> dict[int, str]:
+    minute, seconds = split_time(time_ns, decimals)
+    date = f"{minute.year:4d} {minute.month:2d}{minute.day:2d}"
+    return {2: f"{date} {minute:%H%M} {seconds:{decimals + 3}.{decimals}f}"}
+
+
+def _origin_line(origin: ReportedOrigin, marks: dict[int, str]) -> str:
+    size = fitted(origin.magnitude, 4, 1) + _LETTERS.get(origin.magnitude_kind, " ")
+    agency = _plain(origin.agency)[:3]
+    place = {24: f"{origin.latitude:7.3f}{origin.longitude:8.3f}{fitted(origin.depth_km, 5, 1)}"}
+    rated = {} if origin.magnitude is None else {56: size + agency}
+    return _line("1", _clock(origin.time_ns, 1) | place | {45: "*" * origin.rejected, 46: agency} | rated | marks)
+
+
+def _precise_line(origin: ReportedOrigin, own: Origin | None) -> str:
+    place = f"{origin.latitude:9.5f} {origin.longitude:10.5f} {fitted(origin.depth_km, 8, 3)}"
+    return _line("H", _clock(origin.time_ns, 3) | {24: place, 54: fitted(own.rms_s if own else None, 6, 3)})
+
+
+def _error_line(own: Origin) -> str:
+    errors = (
+        fitted(own.north_error_km, 6, 1) + "  " + fitted(own.east_error_km, 6, 1) + fitted(own.depth_error_km, 5, 1)
+    )
+    return _line("E", {2: f"GAP={own.gap_deg:3.0f}", 15: fitted(own.time_error_s, 6, 2), 25: errors})
+
+
+def _plain(text: str) -> str:
+    """Columns are bytes, so letters must be one each."""
+    bare = "".join(letter for letter in unicodedata.normalize("NFKD", text) if not unicodedata.combining(letter))
+    return " ".join(bare.encode("ascii", "replace").decode().split())
+
+
+def _comment_lines(event: Event, has_own_id: bool, export: Export) -> Iterator[str]:
+    export.lose("letters outside ASCII in names and comments", not (event.id + event.comment).isascii())
+    texts = [] if has_own_id else [(NAME_TAG + _plain(event.id))[:78]]
+    texts += [COMMENT_TAG + part for part in textwrap.wrap(_plain(event.comment), 78 - len(COMMENT_TAG))]
+    return (_line("3", {2: text}) for text in (*texts, *[REVIEW_TAG] * (event.review == "reviewed")))
+
+
+def _heading(solution: Solution, export: Export) -> tuple[list[str], int]:
+    """Every line before the readings, and the start of the day that their hours count from."""
+    event, own, origins = solution.event, solution.origin, list(solution.hypocentres)
+    texts = (document.data.decode() for document in event.documents if document.format == nordic.FORMAT)
+    blocks = [[Card(line) for line in text.split("\n")] for text in texts]
+    first = blocks[0][0] if blocks else Card("")
+    # An error line belongs to the origin before it, which is no longer the first.
+    kept = [line for block in blocks for line in block[1:] if not (own and line_kind(line) in "E5")]
+    letter = {"blast": "E", "other": "O"}.get(event.kind, " ")
+    marks = {22: (first.text(22) or "L") + (first.text(23) if nordic.kind_of(first) == event.kind else letter)}
+    main = marks | {45: "*" * (event.review == "rejected")}
+    time_ns = origins[0].time_ns if origins else event.reference_ns
+    if own:
+        origins[0] = replace(origins[0], agency=_AGENCY)
+        main |= {44: "F" * own.depth_fixed, 49: f"{min(own.stations_used, 999):3d}{fitted(own.rms_s, 4, 2)}"}
+    lines = [_origin_line(origins[0], main) if origins else _line("1", _clock(time_ns, 1) | main)]
+    lines += [_error_line(own)] if own else []
+    lines += [_precise_line(origins[0], own)] if origins else []
+    lines += [_origin_line(origin, marks) for origin in origins[1:]]
+    if not any(line_kind(line) == "I" for line in kept):
+        minute, seconds = split_time(time_ns, 0)
+        stamp = event.id if len(event.id) == 14 and event.id.isdigit() else f"{minute:%Y%m%d%H%M}{seconds:02.0f}"
+        kept.append(Card(_line("I", {2: "ACTION:NEW", 28: "OP:", 36: "STATUS:", 58: f"ID:{stamp}"})))
+    has_own_id = next(line.text(61, 74) for line in kept if line_kind(line) == "I") == event.id
+    lines += _comment_lines(event, has_own_id, export)
+    lines += [f"{line.rstrip(chr(10))}\n" for line in dict.fromkeys(kept)]
+    return lines, (time_ns + SECOND_NS // 20) // DAY_NS * DAY_NS
+
+
+def _reading_time(time_ns: int, day_ns: int) -> tuple[str, str]:
+    """A time on the day before keeps its own hour."""
+    minutes, rest = divmod((time_ns - day_ns + _MS_NS // 2) // _MS_NS, 60_000)
+    hour, minute = divmod(minutes + 1440 * (minutes < 0), 60)
+    return f"{hour:2d}{minute:02d}", f"{rest / 1000:6.3f}"
+
+
+def _fit(arrival: Arrival) -> dict[int, str]:
+    azimuth = "" if arrival.azimuth_deg is None else f"{arrival.azimuth_deg:3.0f}"
+    weight = "" if arrival.residual_s is None else f"{round(10 * arrival.weight):2d}"
+    return {64: fitted(arrival.residual_s, 5, 2) + weight, 71: fitted(arrival.distance_km, 5, 1), 77: azimuth}
+
+
+def _old_reading(pick: Pick, phase: str, day_ns: int, duration_s: float | None) -> dict[int, str]:
+    flags = {15: weight_code(pick) + " A"[bool(pick.method)] + _POLARITIES[pick.polarity]}
+    return (flags if len(phase) <= 4 else {9: weight_code(pick).replace(" ", "0")}) | {
+        2: pick.station,
+        7: pick.channel[0] + pick.channel[-1] if len(pick.channel) > 1 else f"{pick.channel:>2}",
+        10: onset_letter(pick) + phase,
+        19: "".join(_reading_time(pick.time_ns, day_ns)),
+        30: f"{min(round(duration_s), 9999):4d}" if duration_s else "",
+        34: _amplitude(pick.amplitude_nm),
+        42: fitted(pick.period_s, 4, 2),
+    }
+
+
+def _amplitude(nanometres: float | None) -> str:
+    return f"{nanometres:7.1e}" if nanometres and not 1e-3 <= nanometres < 1e6 - 1 else fitted(nanometres, 7, 4)
+
+
+def _new_reading(pick: Pick, phase: str, day_ns: int) -> dict[int, str]:
+    return {
+        2: pick.station,
+        7: f"{pick.channel[0]} {pick.channel[1]}" if len(pick.channel) == 2 else f"{pick.channel:>3}",
+        11: f"{pick.network:2}{pick.location:2}",
+        16: f"{onset_letter(pick)}{phase:8}{weight_code(pick)}{' A'[bool(pick.method)]}",
+        27: " ".join(_reading_time(pick.time_ns, day_ns)),
+        38: _amplitude(pick.amplitude_nm) if pick.amplitude_nm else f"{_POLARITIES[pick.polarity]:>7}",
+        45: fitted(pick.period_s, 6, 3),
+    }
+
+
+def _readings(solution: Solution, day_ns: int, is_new: bool, export: Export) -> Iterator[str]:
+    pairs = [
+        (short, arrival)
+        for pick, arrival in zip(solution.event.picks, solution.arrivals, strict=True)
+        for short in export.short_picks([pick])
+    ]
+    durations = coda_durations([pick for pick, _ in pairs], export.lose)
+    for place, (pick, arrival) in enumerate(pairs):
+        phase, duration_s = pick.phase.replace(NO_PHASE, ""), durations.get(place)
+        if pick.is_coda_end:
+            continue
+        if len(phase) > 8 or not phase.isascii() or not -DAY_NS // 4 < pick.time_ns - day_ns < 2 * DAY_NS:
+            export.lose("picks with long names or on other days, which are left out")
+            continue
+        if phase != AMPLITUDE:
+            pick = replace(pick, amplitude_nm=None, period_s=None)
+        fields = _new_reading(pick, phase, day_ns) if is_new else _old_reading(pick, phase, day_ns, duration_s)
+        yield punched(fields | _fit(arrival), 80)
+        if is_new and duration_s:
+            bare = replace(pick, onset="", uncertainty_s=None, late_uncertainty_s=None, excluded=False, method="")
+            yield punched(_new_reading(bare, "END", day_ns) | {38: fitted(duration_s, 7, 2)}, 80)
+
+
+def write(export: Export, is_new: bool = False) -> Iterator[bytes]:
+    for solution in export.solutions():
+        lines, day_ns = _heading(solution, export)
+        lines += [_NEW_TITLES if is_new else _OLD_TITLES, *_readings(solution, day_ns, is_new, export), " " * 80 + "\n"]
+        yield "".join(lines).encode("latin-1", "replace")
+
+
+def write_new(export: Export) -> Iterator[bytes]:
+    return write(export, is_new=True)

@@ -1,0 +1,44 @@
+"""TauP's models (Crotwell and others, 1999): depth, Vp and Vs at nodes, in .nd with named steps or in .tvel."""
+
+import re
+
+from seisdesk.io.cards import NUMBER, Card, number
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.layering import Layering, Node
+
+_NODE = re.compile(rf"\s*({NUMBER})(\s+{NUMBER}){{2,5}}\s*$")
+_STEP_NAME = re.compile(r"\s*[A-Za-z][\w-]*\s*$")
+_TVEL_TITLE_LINES = 2
+
+
+def _bare(line: str) -> str:
+    return re.split("#|//", line)[0].strip()
+
+
+def recognises(file: InputFile) -> bool:
+    lines = [bare for line in file.opening if (bare := _bare(line))]
+    start = next((place for place, line in enumerate(lines[: _TVEL_TITLE_LINES + 1]) if _NODE.match(line)), None)
+    if start is None or lines[start].split()[0].strip("0.") or start == 1:
+        return False
+    return len(lines) > start + 1 and all(_NODE.match(line) or _STEP_NAME.match(line) for line in lines[start:][:5])
+
+
+def read(file: InputFile) -> None:
+    nodes: list[Node] = []
+    moho_km = None
+    for card in file.cards():
+        text = Card(_bare(card))
+        if _STEP_NAME.match(text) or not (text and (nodes or _NODE.match(text))):
+            moho_km = nodes[-1][0] if nodes and text.lower() in ("mantle", "moho") else moho_km
+            continue
+        depth, vp, vs = (number(word, "value") for word in text.words(3, "a node")[:3])
+        if vs:
+            nodes.append((depth, vp, vs))
+        elif nodes:
+            break  # at the core
+        else:
+            file.skip("the ocean")
+    file.line = None
+    layering = Layering(file)
+    layering.add_nodes(nodes or [(0, 0, 0)])
+    layering.finish(moho_km, flat_earth=False)

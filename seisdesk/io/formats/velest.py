@@ -1,0 +1,40 @@
+"""VELEST's model (Kissling, 1995): a title, then a counted block of Vp and depth, and perhaps one of Vs."""
+
+import re
+
+from seisdesk.io.cards import NUMBER, number
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.layering import Layering
+from seisdesk.model.errors import InputError
+
+_COUNT = re.compile(r"\s*([1-9]\d{0,2})(\s+[^-\d\s.].*)?\s*$")
+_LAYER = re.compile(rf"\s*\d+\.\d*\s+{NUMBER}")
+
+
+def recognises(file: InputFile) -> bool:
+    lines = file.opening
+    start = next((place for place, line in enumerate(lines[:2]) if _COUNT.match(line)), len(lines))
+    return len(lines) > start + 1 and bool(_LAYER.match(lines[start + 1]))
+
+
+def read(file: InputFile) -> None:
+    blocks: list[dict[float, float]] = []
+    due = 0
+    for card in (card for card in file.cards() if card.strip()):
+        if due:
+            velocity, depth = card.words(2, "a layer")[:2]
+            if (top := number(depth, "depth")) <= max(blocks[-1], default=-999):
+                raise InputError(f"layer tops must increase, and {top:g} km does not")
+            blocks[-1][top], due = number(velocity, "velocity"), due - 1
+        elif match := _COUNT.match(card):
+            blocks.append({})
+            due = int(match[1])
+        elif blocks and _LAYER.match(card):
+            raise InputError("there are more layers than the count before them says")
+    if due:
+        raise InputError(f"the file ends {due} layers short of its count")
+    layering = Layering(file)
+    for depth_km in sorted({top for block in blocks[:2] for top in block}):
+        vp, *vs = (block[max((top for top in block if top <= depth_km), default=min(block))] for block in blocks[:2])
+        layering.add(depth_km, vp, *vs)
+    layering.finish()

@@ -1,0 +1,73 @@
+"""The channel table of the WIN system (Urabe and Tsukada, 1992), which names its numbered channels."""
+
+import math
+import re
+from dataclasses import replace
+from itertools import takewhile
+from pathlib import Path
+
+from seisdesk.io.cards import NUMBER, is_number, number
+from seisdesk.io.formats import win_records
+from seisdesk.io.formats.instruments import with_pendulum_response
+from seisdesk.io.input_file import InputFile
+from seisdesk.model.instrument import Instrument
+from seisdesk.model.station import Station
+from seisdesk.model.times import EARLIEST_NS, LATEST_NS
+from seisdesk.model.trace import ChannelId
+
+LOCAL_TIME = "WIN times are taken as written, though such files usually keep Japan's time, 9 hours ahead of UTC"
+_CHANNEL = re.compile(
+    rf"\s*[0-9A-Fa-f]{{1,4}}\s+\d\s+-?\d+\s+\S+\s+\S+\s+-?\d+\s+\d+\s+(\S+\s+){{5}}({NUMBER}|\*)(\s|$)"
+)
+_COMPONENTS = re.compile(r"(.*?)(UD|NS|EW|U|V)")
+_LETTERS = {"UD": "Z", "U": "Z", "V": "Z", "NS": "N", "EW": "E"}
+
+
+def recognises(file: InputFile) -> bool:
+    return bool(_CHANNEL.match(next((line for line in file.opening if not line.startswith("#")), "")))
+
+
+def channel_number(text: str) -> str:
+    return text.upper().zfill(4)
+
+
+def _instrument(words: list[str]) -> Instrument:
+    match = _COMPONENTS.fullmatch(words[4])
+    name = ChannelId("", words[3], "", match[1] + _LETTERS[match[2]] if match else words[4])
+    instrument = Instrument(name, EARLIEST_NS, LATEST_NS)
+    if words[8] in ("m/s", "m/s/s") and "*" not in words[7:13]:
+        volts, period_s, damping, gain_db, step = (number(words[at], "constant") for at in (7, 9, 10, 11, 12))
+        if min(volts, step) > 0 and abs(gain_db) < 400 and math.isfinite(counts := volts * 10 ** (gain_db / 20) / step):
+            instrument = with_pendulum_response(name, counts, words[8], period_s if words[8] == "m/s" else 0, damping)
+    return replace(instrument, part=channel_number(words[0]))
+
+
+def read(file: InputFile) -> None:
+    for card in file.cards():
+        if card.strip() and not card.startswith("#"):
+            words = card.words(13, "a channel")
+            file.contents.instruments.append(_instrument(words))
+            values = [number(word, "value") for word in takewhile(is_number, words[13:18])]
+            if any(values[3:]):
+                file.skip("station delays", 1)
+            if len(values) > 1 and any(values[:2]):
+                file.contents.stations.append(Station(words[3], *values[:3]))
+
+
+def channel_names(file: InputFile, waveform_name: str) -> dict[str, ChannelId]:
+    """From the table that lies beside the waveform file under its name, or else from those opened with it."""
+    instruments = file.beside.instruments
+    for path in (file.path.with_name(f"{Path(waveform_name).name}.{suffix}") for suffix in ("ch", "CH")):
+        if path.is_file() and recognises(table := InputFile(path)):
+            with table.blaming():
+                read(table)
+            instruments = table.contents.instruments
+            file.contents.instruments += instruments
+            file.contents.instrument_sites += table.contents.stations
+            break
+    return {instrument.part: instrument.id for instrument in instruments if instrument.part}
+
+
+def read_records(file: InputFile) -> None:
+    file.assume(LOCAL_TIME)
+    win_records.index(file, channel_names(file, file.path.name))

@@ -1,0 +1,171 @@
+"""Making one list of events from many files, and telling when two events are the same."""
+
+import hashlib
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import replace
+from itertools import count
+
+from seisdesk.io.contents import Contents
+from seisdesk.io.pick_codes import REPEATS_EXCLUDED, direct_wave, reading_identity
+from seisdesk.model.event import MOST_PICKS, SAME_EVENT_NS, Event, spare_names
+from seisdesk.model.pick import Pick
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark
+from seisdesk.model.times import to_ns
+
+NEARBY_NS = to_ns(120)
+_ROUNDING_NS = to_ns(0.0051)  # of a format with two decimals
+_SAME_ORIGIN_NS = to_ns(2)
+_SHARED = 0.8
+
+
+def _kind(pick: Pick) -> tuple[str, str]:
+    return pick.station.casefold(), direct_wave(pick) or pick.phase
+
+
+def _times(picks: Iterable[Pick]) -> dict[tuple[str, str], list[int]]:
+    times = defaultdict(list)
+    for pick in picks:
+        times[_kind(pick)].append(pick.time_ns)
+    return times
+
+
+def _lacking(event: Event, picks: Iterable[Pick]) -> list[Pick]:
+    """A coda's end is often kept to the second only."""
+    times = _times(event.picks)
+    return [
+        pick
+        for pick in picks
+        if all(
+            abs(time - pick.time_ns) > (to_ns(0.51) if pick.is_coda_end else _ROUNDING_NS)
+            for time in times.get(_kind(pick), ())
+        )
+    ]
+
+
+def restates(event: Event, other: Event) -> bool:
+    """Most arrivals of the smaller are the larger's. Where one has none, their origins must agree."""
+    small, large = sorted((event, other), key=lambda each: len(each.picks))
+    if arrivals := [pick for pick in small.picks if not pick.is_for_magnitude]:
+        return len(_lacking(large, arrivals)) <= (1 - _SHARED) * len(arrivals) + 1e-9
+    origins = large.reported or ((large.origin,) if large.origin else ())
+    return any(
+        abs(one.time_ns - two.time_ns) < _SAME_ORIGIN_NS and abs(one.latitude - two.latitude) < 0.5
+        for one in small.reported
+        for two in origins
+    )
+
+
+def additions(event: Event, other: Event) -> Event:
+    """What `other` adds to `event`. A second reading of a phase arrives excluded."""
+    taken = _times(pick for pick in event.picks if not (pick.excluded or pick.is_for_magnitude))
+    picks = (replace(pick, excluded=True) if _kind(pick) in taken else pick for pick in _lacking(event, other.picks))
+    return replace(
+        other,
+        picks=tuple(picks),
+        reported=tuple(origin for origin in other.reported if origin not in event.reported),
+        documents=tuple(document for document in other.documents if document not in event.documents),
+    )
+
+
+def _joined(event: Event, other: Event) -> Event:
+    new = additions(event, other)
+    parts = {name: getattr(event, name) + getattr(new, name) for name in ("picks", "reported", "documents")}
+    return replace(event, id=event.id or other.id, **parts)
+
+
+def fingerprint(event: Event) -> str:
+    """The same whenever the same file is read, whatever is done to the event afterwards."""
+    picks = sorted((pick.station, pick.phase, pick.time_ns) for pick in event.picks)
+    origins = [(origin.time_ns, origin.latitude, origin.longitude) for origin in event.reported]
+    return hashlib.blake2b(repr((event.id, picks, origins)).encode(), digest_size=12).hexdigest()
+
+
+def _without_repeats(event: Event, contents: Contents) -> Event:
+    seen, picks = set(), []
+    for pick in event.picks:
+        identity = None if pick.excluded else (reading_identity(pick), pick.time_ns)
+        if is_repeat := identity is not None and identity in seen:
+            contents.remarks.append(Remark(ASSUMED, REPEATS_EXCLUDED, times=1))
+        seen.add(identity)
+        picks.append(replace(pick, excluded=True) if is_repeat else pick)
+    return replace(event, picks=tuple(picks))
+
+
+def _from_headers(records: Sequence[Event]) -> list[Event]:
+    """Records belong together if they give the same origin, or give none and have their first picks close together."""
+    events: list[Event] = []
+    for record in sorted(records, key=lambda each: each.reported[0].time_ns if each.reported else each.reference_ns):
+        last = events[-1] if events else None
+        if last and record.reported and last.reported:
+            belongs = abs(record.reported[0].time_ns - last.reported[0].time_ns) < _SAME_ORIGIN_NS
+        else:
+            belongs = last is not None and (record.time_ns or 0) <= last.reference_ns > record.reference_ns - NEARBY_NS
+        if last and belongs:
+            events[-1] = _joined(last, replace(record, reported=() if last.reported else record.reported))
+        else:
+            events.append(replace(record, time_ns=None))
+    return events
+
+
+def gather_events(contents: Contents) -> list[Event]:
+    """One without an id, or with the same id, joins an event that it restates. Ids may still be empty or taken."""
+    events = list(PickTable.joined(contents.picks).events())
+    loose = [_without_repeats(event, contents) for event in (*contents.events, *_from_headers(contents.header_events))]
+    by_time: dict[int, list[int]] = defaultdict(list)
+    for place, event in enumerate(events if loose else ()):
+        by_time[event.reference_ns // NEARBY_NS].append(place)
+    by_id = {event.id: place for place, event in enumerate(events)}
+    for event in loose:
+        slot = event.reference_ns // NEARBY_NS
+        nearby = (place for near in (slot - 1, slot, slot + 1) for place in by_time.get(near, ()))
+        twin = next(
+            (place for place in nearby if _may_be(events[place], event) and restates(events[place], event)), None
+        )
+        # A table of hypocentres and a table of picks name their events alike.
+        if twin is None and not event.picks and (twin := by_id.get(event.id)) is not None:
+            twin = twin if abs(events[twin].reference_ns - event.reference_ns) < SAME_EVENT_NS else None
+        if twin is None:
+            by_time[slot].append(len(events))
+            events.append(event)
+        else:
+            contents.remarks.append(Remark(MATCHED, "events that another file states too are joined with it", times=1))
+            events[twin] = _joined(events[twin], event)
+    for event in (event for event in events if len(event.picks) > MOST_PICKS):
+        contents.remark(SKIPPED, f"event {event.id}: it has {len(event.picks):,} picks; the limit is {MOST_PICKS:,}")
+    return [event for event in events if len(event.picks) <= MOST_PICKS]
+
+
+def _may_be(event: Event, other: Event) -> bool:
+    """Two S-files of one earthquake share an id, but each is somebody's own solution."""
+    return not (event.id and other.id) or (
+        event.id == other.id and (event.reported == other.reported or not (event.reported and other.reported))
+    )
+
+
+class Namer:
+    """Gives each event an id of its own: the one that it came with if that is free, or else a number from 1."""
+
+    def __init__(self, events: Iterable[Event], contents: Contents, is_stored: Callable[[str], bool]) -> None:
+        self._contents, self._is_stored, self._used = contents, is_stored, set[str]()
+        stated = {event.id for event in events}
+        self._numbers: Iterator[str] = (name for name in map(str, count(1)) if name not in stated)
+        self._spares: dict[str, Iterator[str]] = {}
+
+    def named(self, event: Event) -> Event:
+        names = self._spares.get(event.id) or spare_names(event.id) if event.id else self._numbers
+        name = next(name for name in names if name not in self._used and not self._is_stored(name))
+        self._used.add(name)
+        if event.id and name != event.id:
+            self._spares[event.id] = names
+            self._contents.remarks.append(Remark(ASSUMED, "events whose id is taken get a suffix, as in -2", times=1))
+        return event if name == event.id else replace(event, id=name)
+
+
+def gather_picks(contents: Contents) -> PickTable:
+    """Tables alone stay columns, which is far quicker."""
+    if not (contents.events or contents.header_events):
+        return PickTable.joined(contents.picks)
+    events = gather_events(contents)
+    return PickTable.from_events(list(map(Namer(events, contents, lambda name: False).named, events)))

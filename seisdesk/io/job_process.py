@@ -1,0 +1,33 @@
+"""The side of a background job that runs as a process of its own, and speaks in lines of JSON."""
+
+import gc
+import json
+import os
+import sys
+import time
+from collections.abc import Callable
+from typing import NoReturn
+
+from seisdesk.model.errors import InputError
+
+
+def tell(**message: object) -> None:
+    print(json.dumps(message), flush=True)
+
+
+def run_as_job(main: Callable[..., dict[str, object]]) -> NoReturn:
+    """`main` gets a function to report progress with, and then the command's arguments."""
+    due = 0.0
+
+    def progress(done: int, total: int) -> None:
+        nonlocal due
+        if time.monotonic() > due:
+            due = time.monotonic() + 0.1
+            tell(progress=[done, total])
+
+    gc.set_threshold(1_000_000)  # reading makes many objects and little garbage
+    try:
+        tell(**main(progress, *sys.argv[1:]))
+    except InputError as error:
+        tell(error=error.fields)
+    os._exit(0)  # the window is waiting, and all is written

@@ -1,0 +1,81 @@
+"""The weight codes and letters that the formats descended from HYPO71 share."""
+
+import math
+from collections.abc import Callable, Sequence
+from typing import Any
+
+from seisdesk.model.pick import AMPLITUDE, CODA_END, DIRECT_P, Pick
+from seisdesk.model.pick_table import Reading
+from seisdesk.model.times import SECOND_NS, to_ns
+
+FULL_WEIGHT_S = 0.05
+UNUSED_CODE, S_MINUS_P_CODE = "4", "9"
+WEIGHTS_ASSUMED = "weight codes 0 to 3 are uncertainties of 0.05, 0.1, 0.2 and 0.4 s; picks with 4 to 9 are excluded"
+REPEATS_EXCLUDED = "repeated picks are excluded, so as not to count twice"
+_ONSETS = {"I": "impulsive", "E": "emergent"}
+_POLARITIES = {**dict.fromkeys("UC+", "up"), **dict.fromkeys("D-", "down")}
+_AMPLITUDE_NAMES = AMPLITUDE, "AML"
+
+
+def details(onset: str = "", polarity: str = "", weight: str = "") -> dict[str, Any]:
+    """A pick's fields, from its letters and weight code."""
+    code = int(weight) if weight.isascii() and weight.isdigit() else None
+    return {
+        "onset": _ONSETS.get(onset.upper(), ""),
+        "polarity": _POLARITIES.get(polarity.upper(), ""),
+        "uncertainty_s": FULL_WEIGHT_S * 2**code if code is not None and code < 4 else None,
+        "excluded": code is not None and code >= 4,
+    }
+
+
+def weight_code(pick: Pick) -> str:
+    if pick.excluded or (stated_s := pick.mean_uncertainty_s) is None:
+        return UNUSED_CODE if pick.excluded else " "
+    return str(min(max(round(math.log2(stated_s / FULL_WEIGHT_S)), 0), 3))
+
+
+def onset_letter(pick: Pick) -> str:
+    return pick.onset[:1].upper() or " "
+
+
+def is_amplitude(phase: str) -> bool:
+    return phase.upper() in _AMPLITUDE_NAMES
+
+
+def direct_wave(pick: Pick) -> str | None:
+    """P or S, for a pick that is a first arrival by any name."""
+    name = pick.phase.upper()
+    return name[0] if pick.phase[:1] in "PS" and f"P{name[1:]}" in DIRECT_P else None
+
+
+def coda_after(pick: Pick, duration_s: float | None, excluded: bool = False) -> list[Pick]:
+    """The coda's end that a duration stands for, if there is one."""
+    if not duration_s or duration_s < 0:
+        return []
+    codes: dict[str, Any] = {"network": pick.network, "location": pick.location, "channel": pick.channel}
+    return [Pick(pick.station, CODA_END, pick.time_ns + to_ns(duration_s), **codes, excluded=excluded)]
+
+
+def reading_identity(reading: Pick | Reading) -> tuple[str, ...]:
+    """What two picks at one time share if they are one reading. Each component has its own amplitude."""
+    channel = reading.channel if reading.phase in (AMPLITUDE, CODA_END) else ""
+    return reading.network, reading.station, reading.phase, channel
+
+
+def coda_durations(picks: Sequence[Pick], lose: Callable[[str], None]) -> dict[int, float]:
+    """For formats that put the duration on the P line: seconds, by that pick's place in the list."""
+    durations: dict[int, float] = {}
+    for coda in (pick for pick in picks if pick.is_coda_end):
+        onsets = [
+            (pick.channel != coda.channel, pick.time_ns, place)
+            for place, pick in enumerate(picks)
+            if (pick.network, pick.station, direct_wave(pick)) == (coda.network, coda.station, "P")
+            and pick.time_ns < coda.time_ns
+            and place not in durations
+        ]
+        if onsets and not coda.excluded:
+            _, time_ns, place = min(onsets)
+            durations[place] = (coda.time_ns - time_ns) / SECOND_NS
+        else:
+            lose("coda ends that are excluded or follow no P, which are left out")
+    return durations

@@ -1,0 +1,32 @@
+"""What a writer needs of a project."""
+
+from collections.abc import Callable, Iterable
+
+from seisdesk.io.export import Export
+from seisdesk.io.project.store import Project
+from seisdesk.io.writers import EVENTS, MODEL, STATIONS, WAVEFORMS, Writer
+from seisdesk.model.catalogue import Catalogue
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.times import EARLIEST_NS, LATEST_NS
+
+_EVENTS_AT_ONCE = 1000  # an edit has to wait for the reading of one such batch
+
+
+def export_of(
+    project: Project, writer: Writer, keys: Iterable[int] | None, progress: Callable[[int, int], None]
+) -> Export:
+    """The events with those keys, or all, with no location tried."""
+    keys = [] if writer.holds == MODEL else project.keys_between(EARLIEST_NS, LATEST_NS) if keys is None else keys
+    keys, events = sorted(keys), []
+    for first in range(0, len(keys), _EVENTS_AT_ONCE):
+        progress(first, len(keys))
+        events += project.events(keys[first : first + _EVENTS_AT_ONCE], with_documents=writer.holds == EVENTS)
+    return Export(
+        Catalogue.unlocated(PickTable.from_events(events)),
+        project.inventory(),
+        project.model(),
+        project.location_settings(),
+        project.instruments() if writer.holds == STATIONS else (),
+        project.waveforms() if writer.holds == WAVEFORMS else (),
+        progress,
+    )

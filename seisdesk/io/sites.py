@@ -1,0 +1,84 @@
+"""Making one list of stations from sources that disagree."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from seisdesk.io.contents import Contents
+from seisdesk.model.report import ASSUMED
+from seisdesk.model.station import Station, StationKey
+from seisdesk.model.words import listed
+
+FROM_LIST, FROM_METADATA, FROM_HEADER = range(3)
+_AGREE_KM = 0.1
+_ONE_SITE_KM = 1.0  # further apart than this, neither of two equal sources is believed
+_ONE_STATION_KM = 5.0  # beyond it, names that differ in their network are two stations
+
+
+class Ranked(NamedTuple):
+    """The lower rank is believed."""
+
+    station: Station
+    rank: int
+
+
+def _header_epochs(sites: Iterable[Station]) -> Iterator[Station]:
+    """A station stands where its records say, until one says otherwise."""
+    by_name: dict[StationKey, list[Station]] = defaultdict(list)
+    for site in sorted(sites, key=lambda site: site.span_ns):
+        epochs = by_name[site.key]
+        if not epochs or (
+            site.km_from(epochs[-1]) > _AGREE_KM and site.span_ns[0] > epochs[-1].span_ns[0] + 3600 * 10**9
+        ):
+            epochs.append(site)
+    for epochs in by_name.values():
+        starts = [None, *(epoch.start_ns for epoch in epochs[1:]), None]
+        yield from (replace(epoch, start_ns=starts[k], end_ns=starts[k + 1]) for k, epoch in enumerate(epochs))
+
+
+def _are_one(kept: Station, other: Ranked) -> bool:
+    station = other.station
+    if other.rank == FROM_HEADER and kept.key != station.key:
+        return kept.km_from(station) < _ONE_STATION_KM
+    if kept.network == station.network:
+        return kept.overlaps(station)
+    return not (kept.network and station.network) and kept.km_from(station) < _ONE_STATION_KM
+
+
+def _outside(station: Station, other: Station) -> list[Station]:
+    """The parts of its epoch that the other's leaves."""
+    (start, end), (cut_from, cut_to) = station.span_ns, other.span_ns
+    before = [replace(station, end_ns=cut_from)] if start < cut_from else []
+    return before + ([replace(station, start_ns=cut_to)] if cut_to < end else [])
+
+
+def gather_stations(contents: Contents, stored: Iterable[Ranked] = ()) -> list[Ranked]:
+    """Lists of stations come before metadata, and that before headers; of equals, the new before the stored."""
+    sources = contents.stations, contents.instrument_sites, _header_epochs(contents.header_sites)
+    fresh = [(Ranked(station, rank), False) for rank, source in enumerate(sources) for station in source]
+    kept: dict[str, list[tuple[Ranked, bool]]] = defaultdict(list)
+    overruled: dict[str, float] = {}
+    for candidate, is_stored in sorted([*fresh, *((each, True) for each in stored)], key=lambda x: (x[0].rank, x[1])):
+        rivals, pieces = kept[candidate.station.code], [candidate.station]
+        for (rival, rank), was_stored in rivals:
+            if (is_stored and was_stored) or not _are_one(rival, candidate):
+                continue
+            apart_km = rival.km_from(candidate.station)
+            if (rank, was_stored) == (candidate.rank, is_stored) and apart_km > _ONE_SITE_KM:
+                continue
+            if apart_km > _AGREE_KM and rival.overlaps(candidate.station):
+                overruled[rival.label] = max(apart_km, overruled.get(rival.label, 0))
+            is_twin = rival.key == candidate.station.key
+            pieces = [
+                part
+                for piece in pieces
+                if is_twin
+                for part in (_outside(piece, rival) if rival.overlaps(piece) else [piece])
+            ]
+        rivals += [(Ranked(piece, candidate.rank), is_stored) for piece in pieces]
+    if overruled:
+        names = listed(f"{label} by {km:.1f} km" for label, km in overruled.items())
+        order = "a list of stations counts before metadata and headers, and a new file before the project"
+        contents.remark(ASSUMED, f"sources differ on where stations are, and {order}: {names}")
+    return [ranked for rivals in kept.values() for ranked, _ in rivals]
