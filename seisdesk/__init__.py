@@ -10,7 +10,7 @@ if TYPE_CHECKING:
     from seisdesk.model.errors import InputError
     from seisdesk.model.event import Event
     from seisdesk.model.magnitude import Magnitude, MagnitudeScales, StationCorrection
-    from seisdesk.model.origin import Arrival, Minimum, Origin, Use
+    from seisdesk.model.origin import Arrival, Minimum, Origin, ReportedOrigin, Use
     from seisdesk.model.pick import Pick
     from seisdesk.model.settings import LocationSettings
     from seisdesk.model.station import Station
@@ -27,6 +27,7 @@ __all__ = [
     "Minimum",
     "Origin",
     "Pick",
+    "ReportedOrigin",
     "Solution",
     "Station",
     "StationCorrection",

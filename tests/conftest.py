@@ -39,3 +39,12 @@ def example_folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("example")
     build(folder / "master.seisdesk")
     return folder
+
+
+@pytest.fixture
+def server(monkeypatch):
+    from tests.support.fdsn_server import fdsn_server
+
+    monkeypatch.setenv("no_proxy", "127.0.0.1")
+    with fdsn_server() as running:
+        yield running

@@ -81,7 +81,7 @@ class Detecting(QObject):
     def _add_events(self, candidates: list[Candidate]) -> None:
         """A listed event's time is its origin, which its first trigger follows by up to two windows."""
         known, window_ns = (
-            np.sort([event.time_ns for event in self._state.summaries.values()]),
+            np.sort(self._state.columns.time_ns),
             to_ns(self.settings.window_s),
         )
         fresh = [

@@ -7,6 +7,8 @@ from PySide6.QtCore import QObject, QTimer, Signal
 
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.state import State
+from seisdesk.io.project.journal import Step
+from seisdesk.io.project.store import Project
 from seisdesk.model.arrays import Floats
 from seisdesk.model.catalogue import Solution
 from seisdesk.model.errors import InputError
@@ -91,7 +93,9 @@ class Locating(QObject):
         # Several signals of one edit make one request.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._relocate)
-        state.project_changed.connect(self.batch.cancel)
+        self._outdated: list[int] | None = None  # None until the project is asked, which takes long in a large one
+        state.project_changed.connect(self._start_over)
+        state.edited.connect(self._note_edit)
         state.current_changed.connect(self._forget)
         for signal in state.picks_changed, state.inputs_changed, state.edited:
             signal.connect(self._request)
@@ -129,6 +133,24 @@ class Locating(QObject):
             self.phases = self.phases ^ {phase}
             self.phases_changed.emit()
             self._request()
+
+    def _start_over(self) -> None:
+        self.batch.cancel()
+        self._outdated = None
+
+    def _note_edit(self, step: Step) -> None:
+        if step.moves_all_events:
+            self._outdated = None
+        elif self._outdated is not None:
+            self._outdated[:0] = sorted(step.event_keys)
+
+    def _next_outdated(self, project: Project) -> list[int]:
+        """A batch stays listed until its solutions are stored."""
+        if self._outdated is None:
+            self._outdated = project.outdated_events()
+        while self._outdated and not (keys := project.outdated_events(self._outdated[:_BATCH_EVENTS])):
+            del self._outdated[:_BATCH_EVENTS]
+        return keys if self._outdated else []
 
     def _become_ready(self, _: None) -> None:
         self.is_ready = True
@@ -192,9 +214,9 @@ class Locating(QObject):
         state = self._state
         if self.batch.is_busy or state.is_previewing or state.is_importing or not (state.project and state.model):
             return
-        if not (outdated := state.project.outdated_events()):
+        if not (outdated := self._next_outdated(state.project)):
             return
-        events, revision = state.project.events(outdated[:_BATCH_EVENTS]), state.revision
+        events, revision = state.project.events(outdated), state.revision
         stations, model, settings = state.inventory, state.model, state.settings
 
         def work(job: Job) -> list[Solution]:
@@ -209,4 +231,4 @@ class Locating(QObject):
             if self._record(solutions, revision):
                 self._locate_outdated()
 
-        self.batch.submit(work, done, f"Locating {counted(len(outdated), 'event')}")
+        self.batch.submit(work, done, f"Locating {counted(len(self._outdated or ()), 'event')}")

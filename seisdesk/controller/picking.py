@@ -44,7 +44,7 @@ class Picking:
         That is the event in hand, unless another has begun since, or this would move one of its picks far.
         """
         state, close_ns = self._state, to_ns(_CLOSE_S + self._state.inventory.crossing_s)
-        begun = [event for event in state.summaries.values() if -to_ns(2) <= pick.time_ns - event.time_ns <= close_ns]
+        begun = state.events_between(pick.time_ns - close_ns, pick.time_ns + to_ns(2))
         latest = max(begun, key=lambda event: event.time_ns, default=None)
         if current := state.current:
             after_ns, old = pick.time_ns - current.reference_ns, self.find(state.station_of(pick), pick.phase)

@@ -60,7 +60,7 @@ class Proposing(QObject):
             aim_ns = cursor_ns or next(
                 (candidate.time_ns for candidate in found if candidate.stations > most / 2), shown[0]
             )
-            if in_sight := [event for event in state.summaries.values() if shown[0] <= event.time_ns <= shown[1]]:
+            if in_sight := state.events_between(*shown):
                 state.show_event(min(in_sight, key=lambda event: abs(event.time_ns - aim_ns)).key)
                 self._propose_for_current()
             else:

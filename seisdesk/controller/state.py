@@ -7,11 +7,11 @@ from typing import Any
 from PySide6.QtCore import QObject, Signal
 
 from seisdesk.controller.jobs import Job, Worker
-from seisdesk.io.project.database import LOCATION_INPUTS
 from seisdesk.io.project.journal import Step
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event, EventSummary
+from seisdesk.model.event_columns import EventColumns
 from seisdesk.model.pick import Pick
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, StationKey
@@ -52,6 +52,7 @@ class State(QObject):
         self.model: VelocityModel | None = None
         self.settings = LocationSettings()
         self.summaries: dict[int, EventSummary] = {}
+        self.columns = EventColumns({})
         self.current: Event | None = None
         self.station: StationKey | None = None
         self.pick_key = 0
@@ -80,6 +81,10 @@ class State(QObject):
             self.said.emit("Edits wait until the import has ended. Cancel stops it.")
         return self.is_importing
 
+    def events_between(self, start_ns: int, end_ns: int) -> list[EventSummary]:
+        rows = ((start_ns <= self.columns.time_ns) & (self.columns.time_ns <= end_ns)).nonzero()[0]
+        return [self.summaries[self.columns.keys[row]] for row in rows]
+
     def station_of(self, pick: Pick) -> StationKey:
         return self.inventory.key_of(pick.network, pick.station)
 
@@ -94,6 +99,7 @@ class State(QObject):
         self.detach()
         self.project, self.summaries, self.current = project, summaries, current
         self.inventory, self.model, self.settings = inputs
+        self.columns = EventColumns(summaries)
         self.undo_stack, self.redo_stack, self.station, self.pick_key, self.is_previewing = [], [], None, 0, False
         self.revision += 1
         for signal in self.project_changed, self.inputs_changed, self.events_changed, self.history_changed:
@@ -238,7 +244,7 @@ class State(QObject):
         self.revision += 1
         if step and step.renames_stations:
             self.inventory = self.project.inventory()
-        inputs = bool(step and ("stations" in step.tables or step.settings & LOCATION_INPUTS))
+        inputs = bool(step and step.moves_all_events)
         if inputs or was_previewing:
             self.model, self.settings = self.project.model(), self.project.location_settings()
         if before:
@@ -261,4 +267,5 @@ class State(QObject):
         for key in keys:
             self.summaries.pop(key, None)
         self.summaries |= {summary.key: summary for summary in self.project.summaries(keys)}
+        self.columns = self.columns.following(self.summaries, keys)
         self.events_changed.emit()

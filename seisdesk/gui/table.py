@@ -118,7 +118,8 @@ class Table(QTableView):
         super().__init__()
         self.name, self.columns, self.hint = name, columns, ""
         self._model, self._is_following = _Model(self), False
-        self._is_selected: Callable[[Any], bool] = lambda row: False
+        self._selected_place: Callable[[], int | None] = lambda: None
+        self._places: dict[int, int] = {}
         self.setModel(self._model)
         self.setSelectionBehavior(self.SelectionBehavior.SelectRows)
         self.setSelectionMode(self.SelectionMode.SingleSelection)
@@ -151,12 +152,7 @@ class Table(QTableView):
         return [self.rows[index.row()] for index in self.selectionModel().selectedRows()]
 
     def set_rows(self, rows: Sequence[Any], keep_order: bool = False) -> None:
-        rows = list(rows)
-        if self._sorting and not keep_order:
-            value, backward = self.columns[self._sorting[0]].value, self._sorting[1]
-            rows = sorted((row for row in rows if value(row) is not None), key=value, reverse=backward) + [
-                row for row in rows if value(row) is None
-            ]
+        rows = list(rows) if keep_order else self._sorted(rows)
         if len(rows) == len(self.rows):
             self._model.rows = rows
             self.viewport().update()
@@ -166,12 +162,42 @@ class Table(QTableView):
             self._model.rows = rows
             self._model.endResetModel()
             self.verticalScrollBar().setValue(scrolled)
-        self.follow(self._is_selected)
+        self._places = {}
+        self._select()
+
+    def place_of(self, key: int) -> int | None:
+        """This and the next two serve long tables whose rows have a `key`."""
+        self._places = self._places or {row.key: place for place, row in enumerate(self.rows)}
+        return self._places.get(key)
+
+    def follow_key(self, key: int) -> None:
+        self._selected_place = lambda: self.place_of(key)
+        self._select()
+
+    def replace_rows(self, rows: Sequence[Any]) -> None:
+        """Each takes the place of the one with its key. The table is sorted again only if that upsets its order."""
+        places = [self.place_of(row.key) or 0 for row in rows]
+        for place, row in zip(places, rows, strict=True):
+            self.rows[place] = row
+        neighbours = (self.rows[max(place - 1, 0) : place + 2] for place in places)
+        if any(self._sorted(near) != near for near in neighbours):
+            self.set_rows(self.rows)
+        self.viewport().update()
+
+    def _sorted(self, rows: Sequence[Any]) -> list[Any]:
+        if not self._sorting:
+            return list(rows)
+        value, backward = self.columns[self._sorting[0]].value, self._sorting[1]
+        stated = sorted((row for row in rows if value(row) is not None), key=value, reverse=backward)
+        return stated if len(stated) == len(rows) else stated + [row for row in rows if value(row) is None]
 
     def follow(self, is_selected: Callable[[Any], bool]) -> None:
         """Select the first such row, now and whenever the rows change."""
-        self._is_selected, self._is_following = is_selected, True
-        place = next((place for place, row in enumerate(self.rows) if is_selected(row)), None)
+        self._selected_place = lambda: next((place for place, row in enumerate(self.rows) if is_selected(row)), None)
+        self._select()
+
+    def _select(self) -> None:
+        place, self._is_following = self._selected_place(), True
         if place is None:
             self.selectionModel().clear()
         elif not self.selectionModel().isRowSelected(place):

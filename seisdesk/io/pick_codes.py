@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Any
 
 from seisdesk.model.pick import AMPLITUDE, CODA_END, DIRECT_P, Pick
@@ -45,7 +46,7 @@ def is_amplitude(phase: str) -> bool:
 def direct_wave(pick: Pick) -> str | None:
     """P or S, for a pick that is a first arrival by any name."""
     name = pick.phase.upper()
-    return name[0] if pick.phase[:1] in "PS" and f"P{name[1:]}" in DIRECT_P else None
+    return name[0] if name[:1] in ("P", "S") and f"P{name[1:]}" in DIRECT_P else None
 
 
 def coda_after(pick: Pick, duration_s: float | None, excluded: bool = False) -> list[Pick]:
@@ -79,3 +80,22 @@ def coda_durations(picks: Sequence[Pick], lose: Callable[[str], None]) -> dict[i
         else:
             lose("coda ends that are excluded or follow no P, which are left out")
     return durations
+
+
+def first_arrivals(picks: Sequence[Pick], lose: Callable[[str], None]) -> list[Pick]:
+    """For programs that know only P and S. A Pg behind its station's Pn would pass for a first arrival."""
+    earliest: dict[tuple[str, str, str | None], str] = {}
+    for pick in sorted(picks, key=lambda pick: (pick.excluded, pick.time_ns)):
+        earliest.setdefault((pick.network, pick.station, direct_wave(pick)), pick.phase.upper())
+    kept = []
+    for pick in picks:
+        wave = direct_wave(pick)
+        if pick.is_coda_end:
+            kept.append(pick)
+        elif wave and earliest[pick.network, pick.station, wave] == pick.phase.upper():
+            kept.append(replace(pick, phase=wave))
+            if pick.phase != wave:
+                lose("the names of first arrivals, which become P and S")
+        else:
+            lose("later phases and amplitudes, which are left out")
+    return kept

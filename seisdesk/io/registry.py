@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Mapping
+from contextlib import suppress
 from pathlib import Path
 from typing import NamedTuple
 
@@ -69,7 +70,7 @@ READERS = (
     Reader("table of hypocentres", "picks", csv_catalogue.recognises, csv_catalogue.read),
     Reader("Hypoinverse archive", "picks", hypoinverse_archive.recognises, hypoinverse_archive.read),
     Reader("HYPO71 cards", "picks", hypo71.recognises, hypo71.read),
-    Reader("STATION0.HYP", "stations models", station0.recognises, station0.read),
+    Reader("STATION0.HYP", "stations models picks", station0.recognises, station0.read),
     Reader("Hypoinverse stations", "stations", hypoinverse_stations.recognises, hypoinverse_stations.read),
     Reader("hypomh structure", "models", hypomh.recognises, hypomh.read),
     Reader("VELEST model", "models", velest.recognises, velest.read),
@@ -85,6 +86,7 @@ _UNKNOWN = "not a table of stations, picks or layers, nor in any other format th
 _UNUSED = {
     "differential times, which single locations do not use": re.compile(r"#\s*\d+\s+\d+(\s+\S+)?\s*\n\S+\s+\S+\s+\S+"),
     "station delays, which are not applied": re.compile(r"(.{5} \w\w +-?\d*\.\d+( \w)? *\n){3}"),
+    "a Hypoinverse archive with two-digit years, which is not read": re.compile(r"\d{10}[ \d]{6}[ NS][ \d]{7}[ EW]"),
     "a print-out of HYPO71": re.compile(r"(?s).{0,400}PROGRAM: HYPO71"),
 }
 
@@ -103,11 +105,15 @@ def _read(file: InputFile, reader: Reader) -> Contents:
     return file.contents
 
 
+def _named_if_known(error: InputError, file: InputFile) -> InputError:
+    with suppress(InputError):
+        opening = "\n".join(file.opening[:12]) + "\n"
+        return next((InputError(title, file.path) for title, mark in _UNUSED.items() if mark.match(opening)), error)
+    return error
+
+
 def _explain(file: InputFile) -> InputError:
     """A table that lacks only one column gets its own reader's complaint."""
-    opening = "\n".join(file.opening[:12]) + "\n"
-    if known := next((title for title, mark in _UNUSED.items() if mark.match(opening)), None):
-        return InputError(known, file.path)
     headers = ((table, table.LAYOUT.find_header(file.head)) for table in (*_TABLES.values(), csv_catalogue))
     near = [
         (header.names.count(None), table)
@@ -181,8 +187,8 @@ def read_files(
         except Ambiguity:
             raise
         except InputError as error:
-            is_recognised = reader and reader is not _ANY_WAVEFORM
-            failures.append((error, reader.holds if reader and is_recognised else "table" if error.line else ""))
+            failure, holds = _named_if_known(error, file), reader.holds if reader and reader in READERS else "table"
+            failures.append((failure, holds if failure.line or (failure is error and reader in READERS) else ""))
     for failure, holds in failures:
         is_made_up_for = contents.kinds & set(holds.split()) if holds else contents.kinds
         if files.get(Path(failure.path or "")) and not is_made_up_for:

@@ -103,11 +103,12 @@ class PickTable:
             yield from self.source
             return
         columns = self.reading, self.time_ns, self.excluded, *(self.numbers[name] for name in NUMBER_FIELDS)
+        texts = [reading._asdict() for reading in self.readings]
         for name, (start, end) in zip(self.event_ids, pairwise(self.starts.tolist()), strict=True):
             picks = []
             for reading, time_ns, excluded, *values in zip(
                 *(column[start:end].tolist() for column in columns), strict=True
             ):
                 stated = {field: value for field, value in zip(NUMBER_FIELDS, values, strict=True) if value > 0}
-                picks.append(Pick(**self.readings[reading]._asdict(), **stated, time_ns=time_ns, excluded=excluded))
+                picks.append(Pick(**texts[reading], **stated, time_ns=time_ns, excluded=excluded))
             yield Event(name, tuple(picks))

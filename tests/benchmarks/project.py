@@ -40,9 +40,9 @@ def mark_located(project):
     """Every event gets a copy of the first one's solution, moved a little, rather than minutes of locating."""
     with closing(sqlite3.connect(project)) as db, db:
         db.executescript(
-            """INSERT INTO origins SELECT NULL, e.key, created_ns, model_name, e.time_ns, latitude + random() % 999 / 5e3,
-                longitude + random() % 999 / 5e3, depth_km, rms_s, picks_used, details FROM events e, origins o
-                WHERE o.key = 1 AND e.key NOT IN (SELECT event_key FROM solutions);
+            """INSERT INTO origins SELECT NULL, e.key, created_ns, model_name, e.time_ns,
+                latitude + random() % 999 / 5e3, longitude + random() % 999 / 5e3, depth_km, rms_s, picks_used, details
+                FROM events e, origins o WHERE o.key = 1 AND e.key NOT IN (SELECT event_key FROM solutions);
             INSERT OR IGNORE INTO solutions SELECT event_key, key, 'located', NULL, NULL, 1 FROM origins;"""
         )
 
@@ -55,8 +55,8 @@ def main():
             project = scratch / f"{events}.seisdesk"
             command = [SEISDESK[0], "-m", "seisdesk.io.project.opening", project, "", "{}", folder]
             seconds, megabytes, _ = run_process(command)
-            print(f"import of {events:,} events: {seconds:.1f} s, {1e6 * seconds / events:.0f} µs each, {megabytes:.0f} MB")
-        text = "opens in {opened_s:.2f} s; next event {median_ms:.0f} ms, 95th percentile {slow_ms:.0f} ms; {megabytes:.0f} MB"
+            print(f"{events:,} events in {seconds:.1f} s, {1e6 * seconds / events:.0f} µs each, {megabytes:.0f} MB")
+        text = "opens in {opened_s:.2f} s; next event {median_ms:.0f} ms, 95 % {slow_ms:.0f} ms; {megabytes:.0f} MB"
         print("while it locates them all:", text.format(**probe("step", project, scratch / "home")))
         mark_located(project)
         print("once all are located:", text.format(**probe("step", project, scratch / "home")))

@@ -11,6 +11,7 @@ from seisdesk import InputError
 from seisdesk.io import waveforms
 from seisdesk.io.miniseed_window import records_within
 from seisdesk.io.registry import read_files
+from seisdesk.model.instrument import Instrument, Instruments
 from tests.support.records import archive_of, at, read, trace
 
 SAMPLES = np.random.default_rng(5).integers(-(2**20), 2**20, 1_500_000)
@@ -66,7 +67,7 @@ class _Touch:
 
 def test_a_pickle_is_never_opened(tmp_path):
     (tmp_path / "stream").write_bytes(pickle.dumps(["obspy.core.stream", _Touch(tmp_path / "ran")]))
-    with pytest.raises(InputError, match="nor a waveform file"):
+    with pytest.raises(InputError, match="nor in any other format"):
         read_files({tmp_path / "stream": True})
     with pytest.raises(InputError, match="is not read"):
         waveforms.load(tmp_path / "stream", "PICKLE", (0, 1))
@@ -87,3 +88,21 @@ def test_bisection_reads_little_and_misses_nothing(tmp_path, byteorder, reclen):
             obspy.read(io.BytesIO(records))[0].slice(start, start + 60).data.tolist()
             == whole.slice(start, start + 60).data.tolist()
         )
+
+
+def test_one_channel_at_two_rates_at_once_is_two_sensors(tmp_path):
+    for rate_hz in 100, 20:
+        waveforms.write_miniseed([trace(np.arange(30 * rate_hz), rate_hz=rate_hz)], tmp_path / str(rate_hz))
+    archive = archive_of(tmp_path)
+    for sensor, count in (None, 3000), ("HH 20 Hz", 600):
+        (channel,) = read(archive, "A", sensor).channels
+        assert ([len(part.samples) for part in channel.traces], channel.overlaps) == ([count], ())
+
+
+def test_two_sensors_with_one_id_are_never_mixed(tmp_path):
+    for level in 1, 2:
+        waveforms.write_miniseed([trace(np.full(3000, level))], tmp_path / str(level))
+    (channel,) = read(archive_of(tmp_path), "A").channels
+    assert ([set(part.samples) for part in channel.traces], len(channel.overlaps)) == ([{1}, {2}], 1)
+    fast, slow = (Instrument(channel.id, 0, 2**62, rate_hz) for rate_hz in (100, 20))
+    assert Instruments([slow, fast]).find(channel.traces[0]) == fast

@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import obspy
+import obspy.io.quakeml.core
 import pytest
 from PySide6.QtGui import QImage
 

@@ -1,8 +1,19 @@
+import gzip
+from random import Random
+
+import numpy as np
 import pytest
 
 from seisdesk import InputError
+from seisdesk.io import waveforms
+from seisdesk.io.export import Export
 from seisdesk.io.files import list_files
 from seisdesk.io.registry import read_files
+from seisdesk.io.waveforms import write_miniseed
+from seisdesk.io.writers import WRITERS
+from seisdesk.model.station import Inventory
+from tests.support.records import trace
+from tests.support.synthetic import Site
 from tests.support.tables import written
 
 
@@ -20,3 +31,43 @@ def test_tables_are_recognised_by_content(tmp_path):
 def test_named_file_must_be_good(tmp_path, text, cause):
     with pytest.raises(InputError, match=cause):
         read_files(list_files([written(tmp_path, text)]))
+
+
+@pytest.mark.parametrize("is_named", [True, False])
+def test_bad_files_among_good_ones_are_reported(tmp_path, is_named):
+    write_miniseed([trace(np.random.default_rng(1).normal(0, 999, 9000))], tmp_path / "good")
+    (tmp_path / "cut").write_bytes((tmp_path / "good").read_bytes()[:5000])
+    (tmp_path / "noise").write_bytes(np.random.default_rng(2).bytes(3000))
+    (tmp_path / "empty").touch()
+    contents = read_files(list_files(tmp_path.iterdir() if is_named else [tmp_path]))
+    assert {span.path.name for span in contents.waveforms} == {"good", "cut"}
+    assert all(any(name in note for note in contents.notes) for name in ("cut", "noise", "empty"))
+
+
+def test_limits_on_size_are_refused_without_reading(tmp_path, monkeypatch):
+    with written(tmp_path, "sta,lat,lon\n" + "A,1,2\n" * 20000).open("ab") as file:
+        file.truncate(5 << 30)
+    with pytest.raises(InputError, match="larger than 4 GB"):
+        read_files({tmp_path / "table.csv": True})
+    monkeypatch.setattr(waveforms, "_LARGEST_UNPACKED_BYTES", 1000)
+    (tmp_path / "a.gz").write_bytes(gzip.compress(bytes(2000)))
+    with pytest.raises(InputError, match="unpacks to more than"):
+        read_files({tmp_path / "a.gz": True})
+
+
+@pytest.mark.parametrize(
+    "kind", ["quakeml", "nordic", "nordic2", "nlloc", "hypoinverse", "hypodd", "hypoinverse-stations"]
+)
+def test_damage_gives_a_message_and_never_a_crash(tmp_path, catalogue, kind):
+    WRITERS[kind].write(Export(catalogue, Inventory(Site().ring())), path := tmp_path / "file")
+    data, random, refusals = path.read_bytes(), Random(4), []
+    for _ in range(60):
+        start = random.randrange(len(data))
+        path.write_bytes(
+            data[:start] + random.choice([b"", b"x", b"\n", b"-9e9"]) + data[start + random.choice([1, 9, 10**6]) :]
+        )
+        try:
+            read_files({path: True})
+        except InputError as error:
+            refusals.append(error.path)
+    assert set(refusals) == {path}

@@ -1,7 +1,16 @@
 """Small input files."""
 
 import csv
+from importlib.util import find_spec
+from pathlib import Path
 
+from seisdesk.io.export import Export
+from seisdesk.io.files import list_files
+from seisdesk.io.registry import read_files
+from seisdesk.io.writers import WRITERS
+from seisdesk.model.catalogue import Catalogue
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.station import Inventory
 from seisdesk.model.times import format_time
 
 
@@ -26,3 +35,22 @@ def input_options(folder, stations, events, model):
         "model": ["depth_km,vp_km_s,vs_km_s", *(f"{x.depth_km},{x.vp_km_s},{x.vs_km_s}" for x in model.layers)],
     }
     return [f"--{name}={written(folder, chr(10).join(lines), f'{name}.csv')}" for name, lines in tables.items()]
+
+
+def contents_of(*paths, **answers):
+    return read_files(list_files(paths), answers=answers)
+
+
+def read_text(folder, text, **answers):
+    """Under a name that says nothing of its format."""
+    return contents_of(written(folder, text, "file"), **answers)
+
+
+def exported(folder, kind, events=(), stations=(), **more):
+    """The file, and what it could not hold."""
+    export = Export(Catalogue.unlocated(PickTable.from_events(events)), Inventory(stations), **more)
+    return folder / kind, WRITERS[kind].write(export, folder / kind)
+
+
+def obspy_sample(package, name):
+    return Path(find_spec("obspy").origin).parent / package / ("data" if package == "taup" else "tests/data") / name

@@ -1,7 +1,8 @@
 """The part of the Event menu that works on the list. With several events selected, a command takes them all."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
+from itertools import chain
 
 from PySide6.QtWidgets import QMenu
 
@@ -56,23 +57,22 @@ class EventCommands:
     def describe(self, **details: str) -> None:
         self.cataloguing.describe(self._keys(), **details)
 
-    def _onward(self, direction: int) -> list[EventSummary]:
+    def _onward(self, direction: int) -> Iterator[EventSummary]:
         """The listed events from the one in hand on. If the filter hides that, its time gives its place."""
-        rows, current = self._table.rows[::direction], self._state.current
-        place = next((place for place, event in enumerate(rows) if current and event.key == current.key), None)
-        if place is not None:
-            return rows[place + 1 :]
-        return [event for event in rows if not current or (event.time_ns - current.reference_ns) * direction > 0]
+        rows, current = self._table.rows, self._state.current
+        if current and (place := self._table.place_of(current.key)) is not None:
+            return (rows[at] for at in range(place + direction, len(rows) if direction > 0 else -1, direction))
+        return (e for e in rows[::direction] if not current or (e.time_ns - current.reference_ns) * direction > 0)
 
     def _step(self, direction: int) -> None:
-        for event in self._onward(direction)[:1]:
+        if event := next(self._onward(direction), None):
             self._state.show_event(event.key)
 
     def _next_unreviewed(self) -> None:
         current = self._state.current.key if self._state.current else 0
         waiting = (
             event
-            for event in (*self._onward(1), *self._table.rows)
+            for event in chain(self._onward(1), self._table.rows)
             if event.review == REVIEWS[0] and event.key != current
         )
         if event := next(waiting, None):

@@ -77,7 +77,7 @@ class EventList(QWidget):
         column_of(self, *parts, growing=[self.table])
         self.table.chosen.connect(lambda event: state.show_event(event.key))
         self.filter.textChanged.connect(self._list)
-        state.events_changed.connect(self._list)
+        state.events_changed.connect(self._take_changes)
         state.current_changed.connect(self._follow)
         self._list()
 
@@ -89,17 +89,26 @@ class EventList(QWidget):
             self.comment.setModified(False)
             self.menu.cataloguing.describe([self._commented_key], comment=self.comment.text())
 
+    def _take_changes(self) -> None:
+        columns, passes = self._state.columns, event_filter(self.filter.text())
+        events = [self._state.summaries[columns.keys[row]] for row in columns.revised or ()]
+        if columns.revised is None or any(passes(e) == (self.table.place_of(e.key) is None) for e in events):
+            self._list()
+        else:
+            self.table.replace_rows(list(filter(passes, events)))
+            self._show_details()
+
     def _list(self) -> None:
         events = list(self._state.summaries.values())
         self.table.hint = (
             "No event passes the filter." if events else "No events yet. Pick a phase, or use Event > Search."
         )
-        self.table.set_rows(list(filter(event_filter(self.filter.text()), events)))
+        self.table.set_rows(list(filter(event_filter(text), events)) if (text := self.filter.text()) else events)
         self._show_details()
 
     def _follow(self) -> None:
         key = self._state.current.key if self._state.current else 0
-        self.table.follow(lambda event: event.key == key)
+        self.table.follow_key(key)
         self._store_comment()
         self._show_details()
 

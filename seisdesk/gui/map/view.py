@@ -20,6 +20,7 @@ from seisdesk.model.event import EventSummary
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import format_time
 
+_CROWD = 2000
 _TRIANGLE = np.array([(0.0, -7.0), (6.0, 4.0), (-6.0, 4.0)])
 
 
@@ -29,7 +30,6 @@ class MapView(Plot):
         self._controller, self._state, self._geography = controller, controller.state, controller.geography
         self._backdrop = Backdrop(self, self._geography)
         self.stations: list[Station] = []
-        self._events: list[EventSummary] = []
         self.station_km: Floats = np.zeros((0, 2))
         self.event_km: Floats = self.station_km
         self._residuals: dict[StationKey, float] = {}
@@ -49,7 +49,7 @@ class MapView(Plot):
 
     def _reproject(self) -> None:
         self._take_stations()
-        self._take_events()
+        self._take_events(is_anew=True)
         self._take_coast()
         self._frame_event()
 
@@ -66,11 +66,25 @@ class MapView(Plot):
         self.hint = "" if self.stations else "Add a station file (File > Add Files) to see the network."
         self.stale()
 
-    def _take_events(self) -> None:
-        self._events = [event for event in self._state.summaries.values() if event.latitude is not None]
-        places = np.reshape([(event.latitude, event.longitude) for event in self._events], (-1, 2))
-        self.event_km = self._geography.project(*places.T.astype(float))
+    def _take_events(self, is_anew: bool = False) -> None:
+        """A row an event; those without a place are not finite."""
+        columns = self._state.columns
+        if is_anew or columns.revised is None:
+            self.event_km = self._geography.project(*columns.places)
+        else:
+            self.event_km[columns.revised] = self._geography.project(*columns.places[:, columns.revised])
         self.stale()
+
+    def _event_pixels(self) -> Floats:
+        """Those in sight. Of a crowd, one for every two pixels each way."""
+        area, points = self.area, self.pixels(self.event_km)
+        (x, y), size = points.T, (int(area.right()) // 2 + 1, int(area.bottom()) // 2 + 1)
+        points = points[(area.left() <= x) & (x <= area.right()) & (area.top() <= y) & (y <= area.bottom())]
+        if len(points) < _CROWD:
+            return points
+        taken = np.zeros(size, bool)
+        taken[tuple((points.T / 2).astype(int))] = True
+        return 2.0 * np.argwhere(taken) + 1
 
     def _take_solution(self) -> None:
         """A station takes the residual of its earliest pick in use."""
@@ -120,8 +134,12 @@ class MapView(Plot):
 
     def paint_still(self, painter: QPainter) -> None:
         taken = self._backdrop.paint(painter, self._legend_box())
-        painter.setPen(pen(tint(colours().ink, 120), 4.5 if len(self._events) < 2000 else 2, round_ends=True))
-        painter.drawPoints(polygon(self.pixels(self.event_km)))
+        is_crowded = len(self.event_km) >= _CROWD
+        painter.save()
+        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_crowded)
+        painter.setPen(pen(tint(colours().ink, 120), 2 if is_crowded else 4.5, round_ends=not is_crowded))
+        painter.drawPoints(polygon(self._event_pixels()))
+        painter.restore()
         area, picked = self.area, {self._state.station_of(pick) for pick in self._state.picks}
         in_sight = [
             (s, x, y)
@@ -205,13 +223,15 @@ class MapView(Plot):
         )
 
     def _thing_at(self, position: QPointF) -> Station | EventSummary | None:
-        place = nearest(self.pixels(np.vstack([self.station_km, self.event_km])), position, 9)
+        place = nearest(
+            self.pixels(np.nan_to_num(np.vstack([self.station_km, self.event_km]), nan=1e9, posinf=1e9)), position, 9
+        )
         return (
             None
             if place is None
             else self.stations[place]
             if place < len(self.stations)
-            else self._events[place - len(self.stations)]
+            else self._state.summaries[self._state.columns.keys[place - len(self.stations)]]
         )
 
     def hovered(self, position: QPointF) -> None:
@@ -220,7 +240,8 @@ class MapView(Plot):
             residual = f"\nO−C {self._residuals[thing.key]:+.2f} s" if thing.key in self._residuals else ""
             text = f"{thing.label}, {thing.elevation_m:g} m{residual}"
         elif thing:
-            text = f"{thing.id}\n{format_time(thing.time_ns, 1)}, {thing.depth_km:.1f} km deep"
+            depth = "" if thing.depth_km is None else f", {thing.depth_km:.1f} km deep"
+            text = f"{thing.id}\n{format_time(thing.time_ns, 1)}{depth}"
         else:
             text = place_text(*self._geography.place(*self.values(position)))
         self.setToolTip(plain_tip(text))

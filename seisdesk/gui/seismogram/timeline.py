@@ -38,7 +38,7 @@ class Timeline(QWidget):
         self.hide()
 
     def _take_events(self) -> None:
-        self._event_ns = np.array([event.time_ns for event in self._state.summaries.values()], np.int64)
+        self._event_ns = self._state.columns.time_ns
         self.update()
         self._navigation.overview.update()
 

@@ -7,7 +7,7 @@ from dataclasses import replace
 from seisdesk.io.formats import quakeml
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.obspy_calls import guarded
-from seisdesk.io.xml import checked_xml, parse, root_name
+from seisdesk.io.xml import Element, checked_xml, parse, root_name
 from seisdesk.model.errors import InputError
 
 _MARKS = {
@@ -31,6 +31,14 @@ def recognises(file: InputFile) -> bool:
     return _format_of(file) is not None
 
 
+def _mend(event: Element) -> None:
+    """What ObsPy writes of a bulletin against the schema."""
+    for stream in event.iter("{*}waveformID"):
+        stream.set("networkCode", stream.get("networkCode", ""))
+    for reference in [each for each in event.iter("{*}originID") if each.text == "None"]:
+        reference.getparent().remove(reference)
+
+
 def _read(file: InputFile, source: io.BytesIO, format_name: str | None, identifier: re.Pattern[str]) -> None:
     import obspy
 
@@ -38,6 +46,7 @@ def _read(file: InputFile, source: io.BytesIO, format_name: str | None, identifi
     guarded(file, lambda: obspy.read_events(source, format_name, **options).write(converted, format="QUAKEML"))
     root, found = parse(converted.getvalue()), []
     for element in root.iter("{*}event"):
+        _mend(element)
         event = quakeml.event_of(element)
         found.append((replace(event, id=identifier.sub(r"\1", event.id)), quakeml.pack(element)))
     quakeml.take_events(file, found, root)

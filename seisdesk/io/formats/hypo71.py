@@ -1,10 +1,12 @@
 """HYPO71 phase cards (Lee and Lahr, 1975), with the columns that Hypoinverse added (Klein, 2014)."""
 
 import re
+from collections.abc import Iterator
+from itertools import chain
 
 from seisdesk.io.cards import Card
 from seisdesk.io.input_file import InputFile
-from seisdesk.io.pick_codes import S_MINUS_P_CODE, WEIGHTS_ASSUMED, coda_after, details
+from seisdesk.io.pick_codes import S_MINUS_P_CODE, UNUSED_CODE, WEIGHTS_ASSUMED, coda_after, details
 from seisdesk.model.event import Event
 from seisdesk.model.pick import Pick
 from seisdesk.model.times import to_ns
@@ -34,7 +36,13 @@ def _picks(card: Card, file: InputFile) -> list[Pick]:
             **details(card.text(column), card.text(column + 2), weight),
         )
 
-    picks = [pick("P", p_s, 5, weights[0])] if p_s is not None and (p_s or card.text(5, 6)) else []
+    picks = (
+        [pick("P", p_s, 5, weights[0] if card.text(5, 6) else UNUSED_CODE)]
+        if p_s is not None and (p_s or card.text(5, 6))
+        else []
+    )
+    if picks and not card.text(5, 6):
+        file.assume("P times without a remark are excluded, as Hypoinverse ignores them", 1)
     if picks:
         # Hypoinverse took the first of the duration's columns for a remark.
         picks += coda_after(picks[0], card.number(71 if card.text(71).isdigit() else 72, 75, "coda duration"))
@@ -46,9 +54,19 @@ def _picks(card: Card, file: InputFile) -> list[Pick]:
 
 
 def read(file: InputFile) -> None:
+    read_cards(file, file.cards())
+
+
+def read_rest_of_deck(file: InputFile, cards: Iterator[Card]) -> None:
+    """Whatever phase cards follow a deck's stations, model and control card."""
+    if first := next((card for card in cards if _CARD.match(card)), None):
+        read_cards(file, chain([first], cards))
+
+
+def read_cards(file: InputFile, cards: Iterator[Card]) -> None:
     file.assume(WEIGHTS_ASSUMED)
     picks: list[Pick] = []
-    for card in file.cards():
+    for card in cards:
         if card.startswith("$"):
             continue
         if card.text(1, 4):

@@ -9,7 +9,7 @@ import numpy as np
 from seisdesk.io.cards import NUMBER, Card, clock_ns, is_number, number, split_time
 from seisdesk.io.export import Export
 from seisdesk.io.input_file import InputFile
-from seisdesk.io.pick_codes import FULL_WEIGHT_S, direct_wave
+from seisdesk.io.pick_codes import FULL_WEIGHT_S, first_arrivals
 from seisdesk.io.tables.quantities import heights_m
 from seisdesk.model.event import Event
 from seisdesk.model.origin import ReportedOrigin
@@ -18,7 +18,7 @@ from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import SECOND_NS, to_ns
 
 _HEADER = re.compile(rf"#\s*(\d+\s+){{5}}({NUMBER}\s+){{4}}(\S+\s+){{4}}\S+\s*$")
-_STATION = re.compile(rf"\s*[^\s#*]\S*(\s+[+-]?\d{{1,3}}\.\d*){{2}}(\s+{NUMBER})?\s*$")
+_STATION = re.compile(rf"\s*[^\s#*]\S*(\s+[+-]?\d{{1,3}}\.\d*){{2}}(\s+{NUMBER}(\s+\d\d?)?)?\s*$")
 _LONGEST_LABEL = 7
 
 
@@ -94,14 +94,14 @@ def write(export: Export) -> Iterator[str]:
             f"{origin.depth_km or 0:7.3f} {origin.magnitude or 0:5.2f} {' '.join(f'{x:5.2f}' for x in errors)} "
             f"{event_number:9d}\n"
         )
-        for pick in solution.event.picks:
-            if not (wave := direct_wave(pick)):
-                export.lose("later phases, codas and amplitudes, which are left out")
+        for pick in first_arrivals(solution.event.picks, export.lose):
+            # ph2dt averages a pair's weights, so a weight of 0 would not keep a pick out.
+            if pick.excluded or pick.is_coda_end:
+                export.lose("excluded picks and coda ends, which are left out")
             elif label := _label(export, StationKey(pick.network, pick.station), "picks at stations"):
-                export.lose("the names of crustal phases, which become P and S", pick.phase != wave)
-                spread_s = pick.mean_uncertainty_s or export.settings.default_uncertainty_s(wave)
-                weight = 0 if pick.excluded else min(max(FULL_WEIGHT_S / spread_s, 0.001), 1)
-                yield f"{label:7} {(pick.time_ns - start_ns) / SECOND_NS:9.3f} {weight:6.3f} {wave}\n"
+                spread_s = pick.mean_uncertainty_s or export.settings.default_uncertainty_s(pick.phase)
+                weight = min(max(FULL_WEIGHT_S / spread_s, 0.001), 1)
+                yield f"{label:7} {(pick.time_ns - start_ns) / SECOND_NS:9.3f} {weight:6.3f} {pick.phase}\n"
 
 
 def write_stations(export: Export) -> Iterator[str]:

@@ -8,11 +8,12 @@ from seisdesk.io.cards import Card, fitted, punched, split_angle, split_time
 from seisdesk.io.export import Export
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.pick_codes import (
+    UNUSED_CODE,
     WEIGHTS_ASSUMED,
     coda_after,
     coda_durations,
     details,
-    direct_wave,
+    first_arrivals,
     onset_letter,
     weight_code,
 )
@@ -24,7 +25,9 @@ from seisdesk.model.pick import AMPLITUDE, Pick
 from seisdesk.model.times import to_ns
 
 _MINUTE = r"(1[7-9]|2[0-2])\d\d[ 01]\d[ 0-3]\d[ \d]{4}"
-_HEADER = re.compile(rf"{_MINUTE}([ \d-]{{0,4}}$|[ \d-]{{4}}[ \d]{{2}}[ NS][ \d]{{7}}[ EW]|\s*$)")
+_HEADER = re.compile(_MINUTE)
+# Other programs write headers with the trial hypocentre out of its columns.
+_PLACED = re.compile(rf"{_MINUTE}[ \d.-]{{4}}[ \d]{{2}}[ NS][ \d.]{{7}}[ EW][ \d.]{{4}}[ \d.-]{{0,5}}")
 _READING = re.compile(rf"\S.{{16}}{_MINUTE}")
 _NM_PER_MM = 1e6 / 2080  # of ground motion, on a Wood-Anderson record
 _WOOD_ANDERSON = "1"
@@ -33,14 +36,16 @@ _HALF_SWINGS = {"": 0.5, "0": 0.5, "1": 1.0}
 
 def recognises(file: InputFile) -> bool:
     first, *rest = [line for line in file.opening[:12] if not line.startswith("$")] or [""]
-    is_header = bool(_HEADER.match(first)) and (len(first.strip()) > 30 or any(map(_READING.match, rest)))
+    is_header = bool(_PLACED.match(first) or (_HEADER.match(first) and any(map(_READING.match, rest))))
     return is_header or bool(_READING.match(first) and first[14] in "P " and first[12] == " ")
 
 
 def _header(card: Card) -> Event:
-    time_ns = card.minute_ns(1, 4) + to_ns(card.number(13, 16, "origin time", 2) or 0)
-    event = Event(card.text(137, 146), time_ns=time_ns, kind="blast" if card.text(81) == "Q" else "earthquake")
-    if not card.text(17, 31).strip(" 0NSEW"):
+    time_ns = card.minute_ns(1, 4) + to_ns(card.number(13, 16, "origin time", 2) or 0 if _PLACED.match(card) else 0)
+    event = Event(
+        card.text(137, 146), time_ns=time_ns, kind="blast" if card.text(81) in ("Q", "B", "N") else "earthquake"
+    )
+    if not (_PLACED.match(card) and card.text(17, 31).strip(" 0NSEW")):
         return event
     depth = card.number(175, 179, "depth", 2)
     sizes = (("M" + card.text(147), 148), ("Md", 71), ("ML", 37))
@@ -55,6 +60,7 @@ def _header(card: Card) -> Event:
         magnitude,
         kind.replace("MD", "Md"),
         card.text(165, 166),
+        rejected=card.text(82) == "#",  # it did not converge
     )
     return replace(event, reported=(origin,))
 
@@ -74,9 +80,10 @@ def _picks(card: Card, file: InputFile) -> list[Pick]:
         picks.append(replace(base, **details(card.text(14), card.text(16), card.text(17))))
         picks += coda_after(base, card.number(88, 91, "coda duration"), details(weight=card.text(83))["excluded"])
     if s_s or (s_s is not None and card.text(47, 48)):
-        picks.append(
-            replace(base, phase="S", time_ns=minute_ns + to_ns(s_s), **details(card.text(47), "", card.text(50)))
-        )
+        fields = details(card.text(47), "", card.text(50) if card.text(47, 48) else UNUSED_CODE)
+        picks.append(replace(base, phase="S", time_ns=minute_ns + to_ns(s_s), **fields))
+        if not card.text(47, 48):
+            file.assume("S times without a remark are excluded, as Hypoinverse ignores them", 1)
     if (size_mm := card.number(55, 61, "amplitude", 2) or 0) > 0:
         if card.text(114, 115) == _WOOD_ANDERSON and (share := _HALF_SWINGS.get(card.text(62, 63))):
             file.assume("amplitudes have no time of their own, and stand at their line's P time")
@@ -141,7 +148,7 @@ def _header_line(solution: Solution, number: int) -> str:
     return punched(fields)
 
 
-def _reading_line(pick: Pick, wave: str, duration_s: float | None) -> str:
+def _reading_line(pick: Pick, duration_s: float | None) -> str:
     minute, seconds = split_time(pick.time_ns, 2)
     fields = {
         1: pick.station,
@@ -150,8 +157,8 @@ def _reading_line(pick: Pick, wave: str, duration_s: float | None) -> str:
         18: f"{minute:%Y%m%d%H%M}",
         112: pick.location or "--",
     }
-    remark, weight = onset_letter(pick) + wave, weight_code(pick)
-    if wave == "S":
+    remark, weight = onset_letter(pick) + pick.phase, weight_code(pick)
+    if pick.phase == "S":
         # Zero seconds would mean no S at all.
         if not seconds:
             fields[18], seconds = f"{split_time(pick.time_ns - to_ns(60), 2)[0]:%Y%m%d%H%M}", 60
@@ -163,12 +170,7 @@ def _reading_line(pick: Pick, wave: str, duration_s: float | None) -> str:
 def write(export: Export) -> Iterator[str]:
     for solution, number in zip(export.solutions(), export.numbers, strict=True):
         yield _header_line(solution, number)
-        picks = export.short_picks(solution.event.picks, as_listed=True)
+        picks = first_arrivals(export.short_picks(solution.event.picks, as_listed=True), export.lose)
         durations = coda_durations(picks, export.lose)
-        for place, pick in enumerate(picks):
-            if wave := direct_wave(pick):
-                export.lose("the names of crustal phases, which become P and S", pick.phase != wave)
-                yield _reading_line(pick, wave, durations.get(place))
-            else:
-                export.lose("later phases and amplitudes, which are left out", not pick.is_coda_end)
+        yield from (_reading_line(p, durations.get(place)) for place, p in enumerate(picks) if not p.is_coda_end)
         yield f"{number:72d}\n"

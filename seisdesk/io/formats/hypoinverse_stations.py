@@ -10,8 +10,8 @@ from seisdesk.io.input_file import InputFile
 from seisdesk.model.errors import InputError
 from seisdesk.model.station import Station, StationKey
 
-_LONG = re.compile(r"\S.{14}[ \d]{2} [ \d.]{7}[ NS][ \d]{3} [ \d.]{6}\d?")
-_SHORT = re.compile(r"\S.{4}[ \d]\d [ \d]{2}\.?\d\d\d?[ NS][ \d]{3} [ \d]{2}\.?\d\d\d?([ EW]|$)")
+_LONG = re.compile(r"\S.{14}[ \d]{2} [ \d.]{7}[ NSns][ \d]{3} [ \d.]{6}\d?")
+_SHORT = re.compile(r"\S.{4}[ \d]\d [ \d]{2}\.?\d\d\d?[ NSns][ \d]{3} [ \d]{2}\.?\d\d\d?([ EWew]|$)")
 _NO_WEIGHT = "0", "*"
 _APART_KM = 0.05
 
@@ -30,15 +30,15 @@ def _station(card: Card, is_long: bool) -> tuple[Station, str, float | None]:
     if not (_LONG if is_long else _SHORT).match(card):
         raise InputError("its latitude and longitude are not in the columns of the lines before")
     if is_long:
-        north = card.angle((16, 17), (19, 25), 4, card.text(26) == "S")
-        east = card.angle((27, 29), (31, 37), 4, card.text(38) != "E")
+        north = card.angle((16, 17), (19, 25), 4, card.text(26).upper() == "S")
+        east = card.angle((27, 29), (31, 37), 4, card.text(38).upper() != "E")
         height = card.number(39, 42, "elevation") or 0
         station = Station(
             card.text(1, 5), north, east, -abs(height) if card.text(86) == "-" else height, network=card.text(7, 8)
         )
         return station, card.text(15), card.number(50, 54, "delay")
-    north = card.angle((6, 7), (9, 13), 2, card.text(14) == "S")
-    east = card.angle((15, 17), (19, 23), 2, card.text(24) != "E")
+    north = card.angle((6, 7), (9, 13), 2, card.text(14).upper() == "S")
+    east = card.angle((15, 17), (19, 23), 2, card.text(24).upper() != "E")
     station = Station(card.text(1, 4), north, east, card.number(25, 28, "elevation") or 0, network=card.text(67, 68))
     return station, card.text(5), card.number(36, 40, "delay")
 
@@ -50,8 +50,8 @@ def read(file: InputFile) -> None:
         station, weight, delay = _station(card, is_long)
         if not card.text(38 if is_long else 24):
             file.assume("a blank hemisphere is north or west")
-        if delay:
-            file.skip("station delays", 1)
+        if delay or weight in set("123456789"):
+            file.skip("station delays and partial weights", 1)
         if weight in _NO_WEIGHT:
             file.skip("channels with a weight of 0", 1)
         else:

@@ -103,6 +103,8 @@ def _instrument(network: str, station: Any, channel: Any) -> Instrument:
     rate, azimuth, dip = (
         None if value is None else float(value) for value in (channel.sample_rate, channel.azimuth, channel.dip)
     )
+    if channel.response and getattr(channel.response.instrument_sensitivity, "value", 0) is None:
+        channel.response.instrument_sensitivity = None
     has_response = channel.response and (channel.response.response_stages or channel.response.instrument_sensitivity)
     return Instrument(
         name, *_span(channel), rate, azimuth, dip, _packed(network, station, channel) if has_response else None

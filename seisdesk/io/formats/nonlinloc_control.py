@@ -11,6 +11,7 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.station import Station
 
 _STATEMENT = re.compile(r"\s*((GT|LOC)SRCE\s+\S+\s+(LATLON|XYZ)|LAYER\s+[-+.\d])")
+_UNUSED = "LOCDELAY", "LOCEXCLUDE", "LOCALIAS", "VGINP", "2DTO3DTRANS", "POLYGON2"
 _ANGLE_WORDS = {"LATLON": 1, "LATLONDM": 3, "LATLONDS": 4}
 
 
@@ -36,12 +37,14 @@ def _station(card: Card, size: int) -> Station:
 
 
 def read(file: InputFile) -> None:
-    layering = Layering(file)
+    layering, ratio = Layering(file), 0.0
     for card in file.cards():
         words = card.split()
         if words[:1] == ["LAYER"]:
             depth, vp, vp_gradient, vs, vs_gradient = (number(x, "value") for x in card.words(6, "a layer")[1:6])
             layering.add(depth, vp, vs, vp_gradient, vs_gradient)
+        elif words[:1] == ["LOCMETH"] and len(words) > 6:
+            ratio = number(words[6], "Vp/Vs")
         elif _STATEMENT.match(card):
             if words[2] in _ANGLE_WORDS:
                 file.contents.stations.append(_station(card, _ANGLE_WORDS[words[2]]))
@@ -49,8 +52,13 @@ def read(file: InputFile) -> None:
                 file.skip("stations given in grid kilometres; give them as LATLON", 1)
         elif words[:1] == ["INCLUDE"] and words[1:]:
             file.skip(f"INCLUDE {words[1]}, which is not followed; open that file too")
-        elif words[:1] in (["LOCDELAY"], ["VGINP"], ["2DTO3DTRANS"], ["POLYGON2"]):
+        elif words and words[0] in _UNUSED:
             file.skip(f"{words[0]} statements", 1)
+    if layering.layers and ratio > 0:
+        file.assume(f"Vs is Vp / {ratio:g}, as LOCMETH says, whatever the layers state")
+        layers, layering = layering.layers, Layering(file, ratio)
+        for layer in layers:
+            layering.add(layer.depth_km, layer.vp_km_s, 0, layer.vp_gradient)
     if layering.layers:
         layering.finish()
 

@@ -23,6 +23,11 @@ def _is_remark(line: str) -> bool:
     return line.startswith(("#", "!", "PUBLIC_ID"))
 
 
+def _ends_event(line: str) -> bool:
+    """An observation that is commented out does not."""
+    return not line.strip() or line.startswith("!END_EVENT") or (line[0] == "#" and not _OBSERVATION.match(line[1:]))
+
+
 def recognises(file: InputFile) -> bool:
     first = next((line for line in file.opening if not _is_remark(line)), "")
     return first.startswith('NLLOC "') or bool(_OBSERVATION.match(first))
@@ -44,6 +49,8 @@ def _picks(card: Card, file: InputFile) -> list[Pick]:
         file.assume("errors of 0 or less are taken as not stated", 1)
     elif error < _UNUSED_FROM_S:
         fields["uncertainty_s"] = error
+    if is_number(words[12]) and number(words[12], "amplitude") > 0:
+        file.skip("amplitudes, whose unit is not stated", 1)
     is_weightless = len(words) > 14 and is_number(words[14]) and not number(words[14], "weight")
     # A star says that the clock is not to be trusted.
     fields["excluded"] |= is_weightless or error >= _UNUSED_FROM_S or "*" in (label[0], phase[0])
@@ -71,9 +78,14 @@ def read(file: InputFile) -> None:
             file.contents.events.append(replace(event, picks=tuple(picks)))
         event, picks, place = Event(""), [], None
 
-    for card in file.cards():
+    for card in (cards := file.cards()):
         word, *rest = card.split(maxsplit=2) or [""]
-        if word == "NLLOC" and rest and rest[0].startswith('"'):
+        if word == "!END_FILE":
+            file.skip("what follows !END_FILE")
+            break
+        if word == "!SKIP_NEXT_LINE":
+            next(cards, None)
+        elif word == "NLLOC" and rest and rest[0].startswith('"'):
             close()
             in_result, in_phases = True, False
             if '"LOCATED"' not in card:
@@ -85,7 +97,7 @@ def read(file: InputFile) -> None:
             event = replace(event, id=rest[0] if rest and rest[0] != "None" else "")
         elif word in ("PHASE", "END_PHASE") and in_result:
             in_phases = word == "PHASE"
-        elif word == "END_NLLOC" or (not word and picks and not in_result):
+        elif word == "END_NLLOC" or (picks and not in_result and _ends_event(card)):
             close()
             in_result = False
         elif in_result and not in_phases:

@@ -10,7 +10,7 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.event import Document, Event
 from seisdesk.model.origin import ReportedOrigin
 from seisdesk.model.pick import AMPLITUDE, Pick
-from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.times import SECOND_NS
 
 FORMAT = "nordic"
 DAY_NS = 86400 * SECOND_NS
@@ -36,22 +36,23 @@ def recognises(file: InputFile) -> bool:
     return bool(file.opening and _HEADER.match(file.opening[0])) and line_kind(file.opening[0]) in ("1", "")
 
 
-def _origin(card: Card) -> ReportedOrigin | None:
+def origin_of(card: Card) -> ReportedOrigin | None:
     if not (card.text(24, 30) and card.text(31, 38)):
         return None
+    slot = next((column for column in (56, 64, 72) if card.text(column, column + 3)), 56)
     return ReportedOrigin(
         _origin_ns(card, 20),
         card.required(24, 30, "latitude", 3),
         card.required(31, 38, "longitude", 3),
         card.number(39, 43, "depth", 1),
-        card.number(56, 59, "magnitude", 1),
-        MAGNITUDE_KINDS.get(card.text(60), ""),
+        card.number(slot, slot + 3, "magnitude", 1),
+        MAGNITUDE_KINDS.get(card.text(slot + 4), ""),
         card.text(46, 48),
         card.text(45) == "*",
     )
 
 
-def _day_ns(card: Card) -> int:
+def day_of(card: Card) -> int:
     return clock_ns(card.required(2, 5, "year"), card.required(7, 8, "month"), card.required(9, 10, "day"))
 
 
@@ -62,7 +63,7 @@ def _clock_ns(card: Card, first: int, seconds: float | None) -> int:
 
 
 def _origin_ns(card: Card, last: int) -> int:
-    return _day_ns(card) + _clock_ns(card, 12, card.number(17, last, "origin time", 1))
+    return day_of(card) + _clock_ns(card, 12, card.number(17, last, "origin time", 1))
 
 
 @dataclass
@@ -80,8 +81,8 @@ class _Sfile:
     is_new: bool | None = None
 
     def __post_init__(self) -> None:
-        self.day_ns, self.time_ns = _day_ns(self.header), _origin_ns(self.header, 20)
-        self.origins += filter(None, [_origin(self.header)])
+        self.day_ns, self.time_ns = day_of(self.header), _origin_ns(self.header, 20)
+        self.origins += filter(None, [origin_of(self.header)])
 
     def take(self, card: Card) -> None:
         kind, text = line_kind(card), card[1:79].rstrip()
@@ -89,8 +90,9 @@ class _Sfile:
             self._take_reading(card)
         elif kind == "7":
             self.is_new = "NTLO" in card
-        elif kind == "1" and card[:48] != self.header[:48] and (origin := _origin(card)):
+        elif kind == "1" and card[:48] != self.header[:48] and (origin := origin_of(card)):
             self.origins.append(origin)
+            self.kept.append(card)
         elif kind == "H" and self.origins and card.text(24, 32):
             self._refine(card)
         elif kind == "3" and text.startswith(NAME_TAG):
@@ -136,8 +138,9 @@ class _Sfile:
             self._take_old(card)
 
     def _take_old(self, card: Card) -> None:
-        is_long = bool(card.text(9)) or not (card.text(15) or "0").isdigit()
-        phase, weight = (card.text(11, 18), card.text(9)) if is_long else (card.text(11, 14), card.text(15))
+        is_long = not (card.text(15) or "0").isdigit() or bool(card.text(9) and card.text(14) and card.text(15))
+        phase = card.text(11, 18 if is_long else 14)
+        weight = card.text(9) or ("" if is_long else card.text(15))
         pick = Pick(
             card.text(2, 6),
             phase or NO_PHASE,
@@ -193,14 +196,14 @@ class _Sfile:
 
 def read(file: InputFile) -> None:
     file.assume(WEIGHTS_ASSUMED)
-    sfile = None
+    # A compact file has first lines only, and no blank ones.
+    sfile, is_compact = (
+        None,
+        all(line_kind(line) == "1" for line in file.opening) and not re.search(rb"\n\s*\n", file.head),
+    )
     for card in file.cards():
-        # A compact file has first lines only, and joined files may lack the blank line between them.
-        starts_anew = (
-            line_kind(card) == "1"
-            and sfile is not None
-            and (sfile.picks or abs(_origin_ns(card, 20) - sfile.time_ns) > to_ns(60))
-        )
+        # Joined files may lack the blank line between them.
+        starts_anew = line_kind(card) == "1" and sfile is not None and (is_compact or sfile.picks)
         if sfile and (starts_anew or not card.strip()):
             file.contents.events.append(sfile.event())
             sfile = None

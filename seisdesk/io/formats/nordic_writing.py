@@ -34,12 +34,12 @@ def _clock(time_ns: int, decimals: int) -> dict[int, str]:
     return {2: f"{date} {minute:%H%M} {seconds:{decimals + 3}.{decimals}f}"}
 
 
-def _origin_line(origin: ReportedOrigin, marks: dict[int, str]) -> str:
+def _origin_line(origin: ReportedOrigin) -> str:
     size = fitted(origin.magnitude, 4, 1) + _LETTERS.get(origin.magnitude_kind, " ")
     agency = _plain(origin.agency)[:3]
     place = {24: f"{origin.latitude:7.3f}{origin.longitude:8.3f}{fitted(origin.depth_km, 5, 1)}"}
     rated = {} if origin.magnitude is None else {56: size + agency}
-    return _line("1", _clock(origin.time_ns, 1) | place | {45: "*" * origin.rejected, 46: agency} | rated | marks)
+    return _line("1", _clock(origin.time_ns, 1) | place | {22: "L", 45: "*" * origin.rejected, 46: agency} | rated)
 
 
 def _precise_line(origin: ReportedOrigin, own: Origin | None) -> str:
@@ -67,33 +67,55 @@ def _comment_lines(event: Event, has_own_id: bool, export: Export) -> Iterator[s
     return (_line("3", {2: text}) for text in (*texts, *[REVIEW_TAG] * (event.review == "reviewed")))
 
 
-def _heading(solution: Solution, export: Export) -> tuple[list[str], int]:
-    """Every line before the readings, and the start of the day that their hours count from."""
-    event, own, origins = solution.event, solution.origin, list(solution.hypocentres)
-    texts = (document.data.decode() for document in event.documents if document.format == nordic.FORMAT)
-    blocks = [[Card(line) for line in text.split("\n")] for text in texts]
-    first = blocks[0][0] if blocks else Card("")
-    # An error line belongs to the origin before it, which is no longer the first.
-    kept = [line for block in blocks for line in block[1:] if not (own and line_kind(line) in "E5")]
-    letter = {"blast": "E", "other": "O"}.get(event.kind, " ")
-    marks = {22: (first.text(22) or "L") + (first.text(23) if nordic.kind_of(first) == event.kind else letter)}
-    main = marks | {45: "*" * (event.review == "rejected")}
-    time_ns = origins[0].time_ns if origins else event.reference_ns
+def _as_stated(origin: ReportedOrigin, stated: list[Card]) -> str:
+    """Its line in the event's S-file, which may hold more magnitudes, if it has one."""
+    for line in stated:
+        other = nordic.origin_of(line)
+        if other and other.agency == origin.agency and abs(other.time_ns - origin.time_ns) <= SECOND_NS // 10:
+            stated.remove(line)
+            return f"{line[:79]:79}1\n"
+    return _origin_line(origin)
+
+
+def _overwritten(line: str, fields: dict[int, str]) -> str:
+    for column, text in fields.items():
+        line = line[: column - 1] + text + line[column - 1 + len(text) :]
+    return line
+
+
+def _origin_lines(solution: Solution, stated: list[Card]) -> list[str]:
+    event, own, origins = solution.event, solution.origin, solution.hypocentres
+    first = stated[0] if stated else Card("")
+    letter = first.text(23) if nordic.kind_of(first) == event.kind else {"blast": "E", "other": "O"}.get(event.kind, "")
+    marks = {22: f"{first.text(22) or 'L'}{letter:1}"}
     if own:
-        origins[0] = replace(origins[0], agency=_AGENCY)
-        main |= {44: "F" * own.depth_fixed, 49: f"{min(own.stations_used, 999):3d}{fitted(own.rms_s, 4, 2)}"}
-    lines = [_origin_line(origins[0], main) if origins else _line("1", _clock(time_ns, 1) | main)]
-    lines += [_error_line(own)] if own else []
-    lines += [_precise_line(origins[0], own)] if origins else []
-    lines += [_origin_line(origin, marks) for origin in origins[1:]]
-    if not any(line_kind(line) == "I" for line in kept):
-        minute, seconds = split_time(time_ns, 0)
+        quality = f"{min(own.stations_used, 999):3d}{fitted(own.rms_s, 4, 2)}"
+        main = _overwritten(_origin_line(replace(origins[0], agency=_AGENCY)), {44: " F"[own.depth_fixed], 49: quality})
+    else:
+        main = _as_stated(origins[0], stated) if origins else _line("1", _clock(event.reference_ns, 1))
+    if event.review == "rejected" or main[44] == "*":
+        marks[45] = " *"[event.review == "rejected"]
+    lines = [_overwritten(main, marks), *[_error_line(own) for own in filter(None, [own])]]
+    lines += [_precise_line(origin, own) for origin in origins[:1]]
+    lines += [_as_stated(origin, stated) for origin in origins[1:]]
+    return lines + [f"{line[:79]:79}1\n" for line in stated if line is not first]
+
+
+def _heading(solution: Solution, export: Export) -> list[str]:
+    """Every line before the readings."""
+    event = solution.event
+    blocks = [each.data.decode().split("\n") for each in event.documents if each.format == nordic.FORMAT]
+    source = [(line_kind(line) if place else "1", Card(line)) for block in blocks for place, line in enumerate(block)]
+    lines = _origin_lines(solution, [line for kind, line in source if kind == "1"])
+    # An error line belongs to the origin before it, which a new solution has displaced.
+    kept = [(kind, line) for kind, line in dict.fromkeys(source) if kind not in ("1E5" if solution.origin else "1")]
+    stamp = next((line.text(61, 74) for kind, line in kept if kind == "I"), None)
+    if stamp is None:
+        minute, seconds = split_time(solution.hypocentres[0].time_ns if solution.hypocentres else event.reference_ns, 0)
         stamp = event.id if len(event.id) == 14 and event.id.isdigit() else f"{minute:%Y%m%d%H%M}{seconds:02.0f}"
-        kept.append(Card(_line("I", {2: "ACTION:NEW", 28: "OP:", 36: "STATUS:", 58: f"ID:{stamp}"})))
-    has_own_id = next(line.text(61, 74) for line in kept if line_kind(line) == "I") == event.id
-    lines += _comment_lines(event, has_own_id, export)
-    lines += [f"{line.rstrip(chr(10))}\n" for line in dict.fromkeys(kept)]
-    return lines, (time_ns + SECOND_NS // 20) // DAY_NS * DAY_NS
+        lines.append(_line("I", {2: "ACTION:NEW", 28: "OP:", 36: "STATUS:", 58: f"ID:{stamp}"}))
+    lines += _comment_lines(event, stamp == event.id, export)
+    return lines + [f"{line.rstrip()[:-1][:79]:79}{kind}\n" for kind, line in kept]
 
 
 def _reading_time(time_ns: int, day_ns: int) -> tuple[str, str]:
@@ -163,7 +185,8 @@ def _readings(solution: Solution, day_ns: int, is_new: bool, export: Export) -> 
 
 def write(export: Export, is_new: bool = False) -> Iterator[bytes]:
     for solution in export.solutions():
-        lines, day_ns = _heading(solution, export)
+        lines = _heading(solution, export)
+        day_ns = nordic.day_of(Card(lines[0]))
         lines += [_NEW_TITLES if is_new else _OLD_TITLES, *_readings(solution, day_ns, is_new, export), " " * 80 + "\n"]
         yield "".join(lines).encode("latin-1", "replace")
 

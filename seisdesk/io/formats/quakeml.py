@@ -149,8 +149,10 @@ def event_of(event: Element, blame: Callable[[Element], object] = lambda element
     reported = []
     for place, origin in enumerate(origins):
         blame(origin)
-        own = (size for size in sizes if not place or text(size, "originID") == origin.get("publicID"))
-        reported.append(_origin(origin, next(own, None)))
+        own = [size for size in sizes if text(size, "originID") == origin.get("publicID")]
+        preferred = [size for size in sizes[:1] if size.get("publicID") == text(event, "preferredMagnitudeID")]
+        unowned = [size for size in sizes if not text(size, "originID") or len(origins) == 1]
+        reported.append(_origin(origin, next(iter(own if place else preferred + own + unowned), None)))
     kind, review = text(event, "type").replace("_", " "), text(own_comment(event, "review"), "text")
     status = "rejected" if kind == "not existing" else text(origins[0], "evaluationStatus") if origins else ""
     if (comment := own_comment(event, "comment")) is None:
@@ -176,6 +178,8 @@ def take_events(file: InputFile, found: list[tuple[Event, bytes]], root: Element
     catalogue = next(iter(children(root, "eventParameters")), None)
     if catalogue is None or not found:
         raise InputError("it holds no events")
+    if children(catalogue, "pick") or children(catalogue, "origin"):
+        raise InputError("it is real-time QuakeML (BED-RT), which is not read; export the events as QuakeML 1.2")
     shell = copy.deepcopy(catalogue)
     for event in children(shell, "event"):
         shell.remove(event)

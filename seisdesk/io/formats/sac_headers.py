@@ -17,7 +17,7 @@ from seisdesk.model.trace import WaveformSpan
 
 _VERSIONS = {version.to_bytes(4, order) for version in (6, 7) for order in ("big", "little")}
 _UNNAMED = {"a": "P", "t0": "S", "f": CODA_END}  # as SAC's own picker sets them
-_HYPO71_LABEL = re.compile(r"([IE ]?)([PS])([UDC+. -]?)(\d?)")
+_HYPO71_LABEL = re.compile(r"([IE]?)([PS][NG]?)([UDC+. -]?)(\d?)", re.IGNORECASE)
 _DEEPEST_KM = 1000
 
 
@@ -36,7 +36,7 @@ def _picks(file: InputFile, header: Any, span: WaveformSpan, zero_ns: int) -> It
             continue
         label, fields = "" if marker == "f" else str(header.get(f"k{marker}", "")).strip("\0 "), {}
         if match := _HYPO71_LABEL.fullmatch(label):
-            label, fields = match[2], details(match[1], match[3], match[4])
+            label, fields = match[2].capitalize(), details(match[1], match[3], match[4])
             if match[4]:
                 file.assume(WEIGHTS_ASSUMED)
         if not (label or marker in _UNNAMED):

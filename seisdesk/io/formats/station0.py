@@ -3,7 +3,8 @@
 import re
 from dataclasses import replace
 
-from seisdesk.io.cards import NUMBER, Card, number
+from seisdesk.io.cards import NUMBER, Card, is_number, number
+from seisdesk.io.formats.hypo71 import read_rest_of_deck
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.layering import Layering
 from seisdesk.model.errors import InputError
@@ -12,7 +13,7 @@ from seisdesk.model.station import Station
 
 _RESET = re.compile(rf"\s*RESET TEST\(\s*(\d+)\)\s*=\s*({NUMBER})")
 _STATION = re.compile(r".(?! {5}).{5}[ \d]{2}[ \d.]{4}\d[NS ][ \d]{3}[ \d.]{4}\d([EW ]|$)")
-_LAYER = re.compile(r"\s*\d+\.\d*\s+-?\d*\.?\d*")
+_LAYER = re.compile(r"\s*\d+\.")
 _COEFFICIENTS = {
     7: "md_constant",
     8: "md_slope",
@@ -34,7 +35,8 @@ def recognises(file: InputFile) -> bool:
 
 
 def _station(card: Card, file: InputFile) -> Station:
-    """Minutes without a point have three decimals."""
+    if "." not in card.text(9, 13):
+        file.assume("minutes without a point have three decimals, as in SEISAN")
     if not card.text(23):
         file.assume("a blank hemisphere is north or west, as in HYPO71")
     if card.number(28, 33, "delay"):
@@ -61,11 +63,19 @@ def _take_scales(tests: dict[int, float], file: InputFile) -> None:
         file.assume("magnitudes use the coefficients of its RESET TEST lines")
 
 
+def _layer(card: Card) -> list[float]:
+    """Vp, depth and Vs in seven columns each. People also type them with their points anywhere."""
+    fields = [card.text(first, first + 6) for first in (1, 8, 15)]
+    if not all("." in text and is_number(text) for text in filter(None, fields)):
+        fields = [word for word in card[:24].split() if is_number(word)]
+    return [number(text or "0", "value") for text in [*fields, "", ""][:3]]
+
+
 def _take_model(rows: list[tuple[int | None, Card]], control: Card | None, file: InputFile) -> None:
     layering, moho_km = Layering(file, control.number(16, 20, "Vp/Vs", 2) if control else None), None
     for file.line, card in rows:
-        vp, depth, *vs = (number(word, "value") for word in re.findall(r"-?\d*\.?\d+\.?", card)[:3])
-        layering.add(depth, vp, *vs)
+        vp, depth, vs = _layer(card)
+        layering.add(depth, vp, vs)
         moho_km = depth if "N" in card else moho_km
     layering.finish(moho_km)
 
@@ -75,12 +85,14 @@ def read(file: InputFile) -> None:
     stations: dict[str, Station] = {}
     rows: list[tuple[int | None, Card]] = []
     control, blank_lines = None, 0
-    for whole in file.cards():
+    for whole in (cards := file.cards()):
         card = Card(whole.partition("!")[0]) if "!" in whole else whole
         if not card.strip():
             blank_lines += bool(stations if blank_lines == 0 else rows) and not whole.startswith("!")
         elif match := _RESET.match(card):
             tests[int(match[1])] = number(match[2], "value")
+        elif blank_lines == 0 and card.text(2) == "*":
+            file.skip("stations with a weight of 0", 1)
         elif blank_lines == 0 and _STATION.match(card):
             station = _station(card, file)
             if stations.setdefault(station.code, station).km_from(station) > _APART_KM:
@@ -88,13 +100,14 @@ def read(file: InputFile) -> None:
         elif blank_lines == 0 and not card.startswith("HEAD"):
             raise InputError("not a station: its latitude belongs in columns 7 to 14, its longitude in 15 to 23")
         elif blank_lines == 1:
-            if not (_LAYER.match(card) and len(card.split()) > 1):
+            if not _LAYER.match(card):
                 raise InputError("not a layer, with its velocity and its depth")
             rows.append((file.line, card))
         elif blank_lines > 1:
             control = card
             break
     file.contents.stations += stations.values()
+    read_rest_of_deck(file, cards)
     _take_scales(tests, file)
     if rows:
         _take_model(rows, control, file)

@@ -6,7 +6,7 @@ from seisdesk.io.cards import NUMBER, Card, number
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.layering import Layering, Node
 
-_NODE = re.compile(rf"\s*({NUMBER})(\s+{NUMBER}){{2,5}}\s*$")
+_NODE = re.compile(rf"\s*({NUMBER})(\s+{NUMBER}){{2}}(\s+({NUMBER}|NaN)){{0,3}}\s*$")
 _STEP_NAME = re.compile(r"\s*[A-Za-z][\w-]*\s*$")
 _TVEL_TITLE_LINES = 2
 
@@ -38,6 +38,8 @@ def read(file: InputFile) -> None:
             break  # at the core
         else:
             file.skip("the ocean")
+    if len({node[0] for node in nodes}) == len(nodes):
+        file.assume("rows are nodes with gradients between them, as in TauP; for layers, add the header 'depth vp vs'")
     file.line = None
     layering = Layering(file)
     layering.add_nodes(nodes or [(0, 0, 0)])

@@ -1,6 +1,7 @@
 """VELEST's model (Kissling, 1995): a title, then a counted block of Vp and depth, and perhaps one of Vs."""
 
 import re
+from itertools import islice, pairwise
 
 from seisdesk.io.cards import NUMBER, number
 from seisdesk.io.input_file import InputFile
@@ -11,16 +12,20 @@ _COUNT = re.compile(r"\s*([1-9]\d{0,2})(\s+[^-\d\s.].*)?\s*$")
 _LAYER = re.compile(rf"\s*\d+\.\d*\s+{NUMBER}")
 
 
+def _start(lines: list[str]) -> int | None:
+    """Of the first count, which follows the title if there is one."""
+    pairs = enumerate(pairwise(lines[:3]))
+    return next((place for place, (line, below) in pairs if _COUNT.match(line) and _LAYER.match(below)), None)
+
+
 def recognises(file: InputFile) -> bool:
-    lines = file.opening
-    start = next((place for place, line in enumerate(lines[:2]) if _COUNT.match(line)), len(lines))
-    return len(lines) > start + 1 and bool(_LAYER.match(lines[start + 1]))
+    return _start(file.opening) is not None
 
 
 def read(file: InputFile) -> None:
     blocks: list[dict[float, float]] = []
     due = 0
-    for card in (card for card in file.cards() if card.strip()):
+    for card in islice((card for card in file.cards() if card.strip()), _start(file.opening), None):
         if due:
             velocity, depth = card.words(2, "a layer")[:2]
             if (top := number(depth, "depth")) <= max(blocks[-1], default=-999):

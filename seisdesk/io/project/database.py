@@ -20,7 +20,6 @@ Arguments = ParamSpec("Arguments")
 Result = TypeVar("Result")
 Owner = TypeVar("Owner", bound="Database")
 AMONG = "IN (SELECT value FROM json_each(?))"
-LOCATION_INPUTS = frozenset({"model", "location", "aliases"})
 
 
 def insert(table: str, columns: Sequence[str]) -> str:
@@ -87,7 +86,7 @@ class Database:
                 self._journal.begin()
             change()
             step = self._journal.end()
-            if "stations" in step.tables or step.settings & LOCATION_INPUTS:
+            if step.moves_all_events:
                 self._rows("UPDATE solutions SET is_current = 0")
             else:
                 self._rows(

@@ -21,6 +21,10 @@ class Step:
     settings: frozenset[str]
 
     @property
+    def moves_all_events(self) -> bool:
+        return self.renames_stations or bool(self.settings & {"model", "location"})
+
+    @property
     def renames_stations(self) -> bool:
         """Whether a name may now stand for another station."""
         return "stations" in self.tables or "aliases" in self.settings

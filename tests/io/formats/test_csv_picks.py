@@ -49,6 +49,6 @@ def test_any_name_comes_back_and_is_no_formula(tmp_path, name):
 
 
 def test_a_pick_listed_twice_counts_once(tmp_path):
-    with pytest.warns(UserWarning, match="1 repeated pick"):
+    with pytest.warns(UserWarning, match="repeated picks are excluded"):
         (event,) = read_events(written(tmp_path, HEADER + "1,,B,,P,1970-01-01T00:00:01Z,,\n" * 2))
     assert [pick.excluded for pick in event.picks] == [False, True]

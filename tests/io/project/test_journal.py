@@ -23,7 +23,7 @@ def change_something(project, random):
         elif action == 1:
             project.set_setting("model", random.choice([CRUST, UNIFORM]))
         elif action == 2 or not picks:
-            project.add_event(Event(random.choice("abc"), (Pick("A", "P", random.randrange(10**18)),)))
+            project.add_event(Event(project.unused_id("a"), (Pick("A", "P", random.randrange(10**18)),)))
         elif action == 3:
             project.put_pick(picks[0][0], replace(picks[0][1], time_ns=random.randrange(10**18)))
         else:

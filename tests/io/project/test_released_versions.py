@@ -11,10 +11,14 @@ from seisdesk.io.formats.instruments import response_of
 from seisdesk.io.project.store import Project
 
 
-def restore(folder, damage=""):
+def dumped(folder, damage=""):
     with closing(sqlite3.connect(folder / "old.seisdesk")) as connection:
         connection.executescript(Path(__file__).with_name("version-1.sql").read_text() + damage)
-    return closing(Project(folder / "old.seisdesk"))
+    return folder / "old.seisdesk"
+
+
+def restore(folder, damage=""):
+    return closing(Project(dumped(folder, damage)))
 
 
 def test_version_1(tmp_path):
@@ -47,3 +51,15 @@ def test_a_spoilt_row_is_called_damage(tmp_path, damage):
         pytest.raises(InputError, match=r"old\.seisdesk: the project is damaged"),
     ):
         project.model(), project.events()
+
+
+def test_reading_an_old_project_leaves_it_unchanged(tmp_path):
+    path = dumped(tmp_path)
+    before = path.read_bytes()
+    with closing(Project(path, only_read=True)) as project:
+        assert len(project.events()[0].picks) == 7
+        with pytest.raises(InputError, match="read-only; use Save As"):
+            project.edit(lambda: project.remove_event(1))
+        with closing(project.copy_to(tmp_path / "new.seisdesk")) as copy:
+            assert copy.edit(lambda: copy.remove_event(1)).tables
+    assert path.read_bytes() == before

@@ -1,0 +1,49 @@
+import json
+
+import numpy as np
+import obspy
+import pytest
+
+from seisdesk.cli.main import main
+from tests.support.tables import contents_of, written
+
+
+def test_info(data, capsys):
+    assert main(["info", str(data / "corinth"), "--json"]) == 0
+    found = json.loads(capsys.readouterr().out)
+    assert (found["events"], found["waveform_channels"]) == (2, 124)
+    assert any("without coordinates: KALI" in line for line in found["assumed"])
+    assert [line.rpartition(": ")[2] for line in found["skipped"]] == ["a print-out of HYPO71"] * 2
+
+
+@pytest.mark.parametrize(
+    ("source", "name", "kind"),
+    [
+        ("geysers/testone.phs", "a.xml", "picks"),
+        ("ashio/991109.064607.ch", "a.xml", "stations"),
+        ("geysers/gey.crh", "a.csv", "models"),
+    ],
+)
+def test_the_format_follows_the_suffix_and_the_input(data, tmp_path, source, name, kind):
+    assert main(["convert", str(data / source), f"--out={tmp_path / name}"]) == 0
+    assert kind in contents_of(tmp_path / name).kinds
+
+
+def test_an_events_window_keeps_every_bit(tmp_path):
+    samples = np.random.default_rng(3).integers(-(2**31), 2**31, 6000, np.int32)
+    obspy.Trace(samples, {"station": "A", "channel": "HH1", "sampling_rate": 10}).write(
+        str(tmp_path / "long"), "MSEED", encoding="INT32"
+    )
+    picks = written(tmp_path, "event,station,phase,time\n1,A,P,1970-01-01T00:01:00Z\n2,A,P,1970-01-01T00:05:00Z\n")
+    command = ["convert", str(tmp_path / "long"), str(picks), f"--out={tmp_path / 'cut.mseed'}"]
+    assert (main(command), main([*command, "--event=2"])) == (2, 0)
+    (cut,) = obspy.read(tmp_path / "cut.mseed")
+    assert (cut.id, cut.data.tolist()) == (".A..HH1", samples[2700:3601].tolist())
+
+
+def test_an_open_question_names_its_flag(tmp_path, capsys):
+    command = ["convert", str(written(tmp_path, "sta,lat,lon,elev\nA,1,2,1.5\n"))]
+    assert main(command) == 2
+    assert "--elevations m or km" in capsys.readouterr().err
+    assert main([*command, "--elevations=km"]) == 0
+    assert ",1500.0," in capsys.readouterr().out
