@@ -25,6 +25,7 @@ if TYPE_CHECKING:
     from seisdesk.core.location.prediction import Prediction
 
 _BATCH_EVENTS = 200
+_BACKLOG_EVENTS = 2000  # so many wait while the analyst is at work, as they take both cores for long
 
 
 @dataclass(frozen=True)
@@ -93,6 +94,8 @@ class Locating(QObject):
         # Several signals of one edit make one request.
         self._soon = QTimer(self, singleShot=True, interval=0)
         self._soon.timeout.connect(self._relocate)
+        self._pause = QTimer(self, singleShot=True, interval=1500)
+        self._pause.timeout.connect(self._locate_outdated)
         self._outdated: list[int] | None = None  # None until the project is asked, which takes long in a large one
         state.project_changed.connect(self._start_over)
         state.edited.connect(self._note_edit)
@@ -117,7 +120,7 @@ class Locating(QObject):
 
     @property
     def is_pending(self) -> bool:
-        return self._soon.isActive() or self.live.is_busy or self.preparer.is_busy
+        return self._soon.isActive() or self._pause.isActive() or self.live.is_busy or self.preparer.is_busy
 
     def past_origins(self) -> list[PastOrigin]:
         state = self._state
@@ -163,6 +166,9 @@ class Locating(QObject):
         self.settled.emit()
 
     def _request(self, _: object = None) -> None:
+        if len(self._outdated or ()) > _BACKLOG_EVENTS:
+            self.batch.cancel()
+            self._pause.start()
         if self._state.is_previewing:
             self._relocate()
         else:
@@ -212,7 +218,8 @@ class Locating(QObject):
 
     def _locate_outdated(self) -> None:
         state = self._state
-        if self.batch.is_busy or state.is_previewing or state.is_importing or not (state.project and state.model):
+        is_held = self.batch.will_deliver or self._pause.isActive() or state.is_previewing or state.is_importing
+        if is_held or not (state.project and state.model):
             return
         if not (outdated := self._next_outdated(state.project)):
             return

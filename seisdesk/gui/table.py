@@ -182,7 +182,8 @@ class Table(QTableView):
         neighbours = (self.rows[max(place - 1, 0) : place + 2] for place in places)
         if any(self._sorted(near) != near for near in neighbours):
             self.set_rows(self.rows)
-        self.viewport().update()
+        for top in map(self.rowViewportPosition, places):
+            self.viewport().update(0, top, self.viewport().width(), self.verticalHeader().defaultSectionSize())
 
     def _sorted(self, rows: Sequence[Any]) -> list[Any]:
         if not self._sorting:

@@ -73,7 +73,7 @@ def hypodd(folder, export):
     )
     run(folder, ("ph2dt", "pairs"))
     run(folder, ("hypoDD", "solve"))
-    picks = re.search(r"> phases total = *(\d+)", (folder / "ph2dt.log").read_text())
+    picks = re.search(r"phases[^=\n]*= *(\d+)", (folder / "ph2dt.log").read_text())
     return {int(row[0]) - 1: tuple(row[1:3]) for row in np.loadtxt(folder / "hypoDD.reloc")}, picks and int(picks[1])
 
 

@@ -3,6 +3,7 @@ import shutil
 import subprocess
 import sys
 
+import numpy as np
 import obspy
 import obspy.io.quakeml.core
 import pytest
@@ -22,7 +23,7 @@ def tables(tmp_path):
 def test_the_first_run_opens_the_example_with_every_dock_at_work(example):
     assert "synthetic" in example.window.windowTitle()
     assert sum(event.latitude is not None for event in example.state.summaries.values()) == 28
-    assert example.dock("Map").event_km.shape == (28, 2)
+    assert np.isfinite(example.dock("Map").epicentres.km).all(axis=1).sum() == 28
     assert all(example.dock(title).table.rows for title in ("Events", "Arrivals", "Model", "Origins", "Magnitude"))
     assert list(example.dock("Spectrum").curves) == ["Z", "N", "E", "before"]
     assert "Back-azimuth" in example.dock("Motion").text.text()

@@ -61,5 +61,5 @@ def test_a_selection_made_anywhere_shows_everywhere(example):
     example.click(table, example.cell(table, 4, 1))
     assert example.state.pick == table.rows[4].pick
     assert example.close_up.station.code == table.rows[4].pick.station
-    example.click(view, view.pixels(view.event_km[view.event_km[:, 1].argmin()]))
+    example.click(view, view.pixels(view.epicentres.km[np.nanargmin(view.epicentres.km[:, 1])]))
     assert example.dock("Events").table.selected_rows()[0].id.startswith("Yamasaki")

@@ -10,17 +10,17 @@ from seisdesk.controller.geography import MAP_REACH_KM
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.drawing import Align, draw_star, draw_text, nearest, polygon, round_step
 from seisdesk.gui.map.backdrop import Backdrop
+from seisdesk.gui.map.epicentres import Epicentres
 from seisdesk.gui.plot import Plot
 from seisdesk.gui.regions import draw_regions
 from seisdesk.gui.table import plain_tip
-from seisdesk.gui.theme import colours, pen, residual_colour, tint
+from seisdesk.gui.theme import colours, pen, residual_colour
 from seisdesk.gui.wording import place_text
 from seisdesk.model.arrays import Floats
 from seisdesk.model.event import EventSummary
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import format_time
 
-_CROWD = 2000
 _TRIANGLE = np.array([(0.0, -7.0), (6.0, 4.0), (-6.0, 4.0)])
 
 
@@ -31,7 +31,7 @@ class MapView(Plot):
         self._backdrop = Backdrop(self, self._geography)
         self.stations: list[Station] = []
         self.station_km: Floats = np.zeros((0, 2))
-        self.event_km: Floats = self.station_km
+        self.epicentres = Epicentres(self, controller)
         self._residuals: dict[StationKey, float] = {}
         self._colour_range_s = 0.1
         self.box.setAspectLocked(True)
@@ -40,7 +40,6 @@ class MapView(Plot):
         )
         self._geography.changed.connect(self._reproject)
         self._geography.coast_loaded.connect(self._take_coast)
-        self._state.events_changed.connect(self._take_events)
         self._state.current_changed.connect(self._take_stations)
         self._state.edited.connect(lambda _: self._take_stations())
         self._state.selection_changed.connect(self.redraw)
@@ -49,7 +48,6 @@ class MapView(Plot):
 
     def _reproject(self) -> None:
         self._take_stations()
-        self._take_events(is_anew=True)
         self._take_coast()
         self._frame_event()
 
@@ -65,26 +63,6 @@ class MapView(Plot):
         )
         self.hint = "" if self.stations else "Add a station file (File > Add Files) to see the network."
         self.stale()
-
-    def _take_events(self, is_anew: bool = False) -> None:
-        """A row an event; those without a place are not finite."""
-        columns = self._state.columns
-        if is_anew or columns.revised is None:
-            self.event_km = self._geography.project(*columns.places)
-        else:
-            self.event_km[columns.revised] = self._geography.project(*columns.places[:, columns.revised])
-        self.stale()
-
-    def _event_pixels(self) -> Floats:
-        """Those in sight. Of a crowd, one for every two pixels each way."""
-        area, points = self.area, self.pixels(self.event_km)
-        (x, y), size = points.T, (int(area.right()) // 2 + 1, int(area.bottom()) // 2 + 1)
-        points = points[(area.left() <= x) & (x <= area.right()) & (area.top() <= y) & (y <= area.bottom())]
-        if len(points) < _CROWD:
-            return points
-        taken = np.zeros(size, bool)
-        taken[tuple((points.T / 2).astype(int))] = True
-        return 2.0 * np.argwhere(taken) + 1
 
     def _take_solution(self) -> None:
         """A station takes the residual of its earliest pick in use."""
@@ -134,12 +112,7 @@ class MapView(Plot):
 
     def paint_still(self, painter: QPainter) -> None:
         taken = self._backdrop.paint(painter, self._legend_box())
-        is_crowded = len(self.event_km) >= _CROWD
-        painter.save()
-        painter.setRenderHint(QPainter.RenderHint.Antialiasing, not is_crowded)
-        painter.setPen(pen(tint(colours().ink, 120), 2 if is_crowded else 4.5, round_ends=not is_crowded))
-        painter.drawPoints(polygon(self._event_pixels()))
-        painter.restore()
+        self.epicentres.paint(painter)
         area, picked = self.area, {self._state.station_of(pick) for pick in self._state.picks}
         in_sight = [
             (s, x, y)
@@ -224,7 +197,9 @@ class MapView(Plot):
 
     def _thing_at(self, position: QPointF) -> Station | EventSummary | None:
         place = nearest(
-            self.pixels(np.nan_to_num(np.vstack([self.station_km, self.event_km]), nan=1e9, posinf=1e9)), position, 9
+            self.pixels(np.nan_to_num(np.vstack([self.station_km, self.epicentres.km]), nan=1e9, posinf=1e9)),
+            position,
+            9,
         )
         return (
             None

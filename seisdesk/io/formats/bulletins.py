@@ -35,8 +35,8 @@ def _mend(event: Element) -> None:
     """What ObsPy writes of a bulletin against the schema."""
     for stream in event.iter("{*}waveformID"):
         stream.set("networkCode", stream.get("networkCode", ""))
-    for reference in [each for each in event.iter("{*}originID") if each.text == "None"]:
-        reference.getparent().remove(reference)
+    for reference in (each for each in event.iter("{*}originID") if each.text == "None"):
+        reference.text = "smi:local/unknown"
 
 
 def _read(file: InputFile, source: io.BytesIO, format_name: str | None, identifier: re.Pattern[str]) -> None:

@@ -79,7 +79,8 @@ def _picks(card: Card, file: InputFile) -> list[Pick]:
     if card.text(14, 15):
         picks.append(replace(base, **details(card.text(14), card.text(16), card.text(17))))
         picks += coda_after(base, card.number(88, 91, "coda duration"), details(weight=card.text(83))["excluded"])
-    if s_s or (s_s is not None and card.text(47, 48)):
+    # Hypoinverse shifts even an absent S by whole minutes.
+    if s_s is not None and (s_s % 60 or card.text(47, 48)):
         fields = details(card.text(47), "", card.text(50) if card.text(47, 48) else UNUSED_CODE)
         picks.append(replace(base, phase="S", time_ns=minute_ns + to_ns(s_s), **fields))
         if not card.text(47, 48):
