@@ -121,8 +121,11 @@ class Worker(QObject):
 
     def stop(self) -> None:
         self.cancel()
+        self.wait()
+
+    def wait(self, seconds: float | None = None) -> None:
         if self._thread:
-            self._thread.join()
+            self._thread.join(seconds)
 
     def _call(self, action: Callable[[], object]) -> None:
         action()

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     from seisdesk.core.location.contours import Contours
     from seisdesk.core.location.prediction import Prediction
 
+_WORTH_WAITING_S = 0.03
 _BATCH_EVENTS = 200
 _BACKLOG_EVENTS = 2000  # so many wait while the analyst is at work, as they take both cores for long
 
@@ -171,6 +172,10 @@ class Locating(QObject):
             self._pause.start()
         if self._state.is_previewing:
             self._relocate()
+        elif self.is_ready and self._state.current and not (self.located or self.live.is_busy):
+            # If the solution comes this soon, the window is painted once for the new event rather than twice.
+            self._relocate()
+            self.live.wait(_WORTH_WAITING_S)
         else:
             self._soon.start()
 

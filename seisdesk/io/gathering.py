@@ -78,7 +78,7 @@ def _joined(event: Event, other: Event) -> Event:
 def fingerprint(event: Event) -> str:
     """The same whenever the same file is read, whatever is done to the event afterwards."""
     picks = sorted((pick.station, pick.phase, pick.time_ns) for pick in event.picks)
-    origins = [(origin.time_ns, origin.latitude, origin.longitude) for origin in event.reported]
+    origins = [(origin.time_ns, float(origin.latitude), float(origin.longitude)) for origin in event.reported]
     return hashlib.blake2b(repr((event.id, picks, origins)).encode(), digest_size=12).hexdigest()
 
 

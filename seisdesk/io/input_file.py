@@ -15,6 +15,7 @@ from seisdesk.model.report import ASSUMED, SKIPPED, Remark
 
 HEAD_BYTES = 1 << 16
 SKIP_FILE = "skip"
+_HARD_SPACE = "\N{NO-BREAK SPACE}"
 _LONGEST_LINE = 1 << 16
 # Answers by question: for every file, or under answer_key for one.
 Answers = Mapping[str, str]
@@ -39,7 +40,7 @@ class InputFile:
     @cached_property
     def opening(self) -> list[str]:
         """The whole lines of the head that are not blank. A binary file has none."""
-        lines = re.split(r"\r*\n|\r", decode_head(self.head).rstrip("\x1a"))
+        lines = re.split(r"\r*\n|\r", decode_head(self.head).replace(_HARD_SPACE, " ").rstrip("\x1a"))
         return [line for line in lines[: -1 if len(self.head) == HEAD_BYTES else None] if line.strip()]
 
     def utf8(self) -> bytes:
@@ -49,7 +50,7 @@ class InputFile:
         return data
 
     def cards(self) -> Iterator[Card]:
-        *lines, rest = self.utf8().decode().split("\n")
+        *lines, rest = self.utf8().decode().replace(_HARD_SPACE, " ").split("\n")
         for self.line, text in enumerate([*lines, rest] if rest else lines, 1):
             if len(text) > _LONGEST_LINE:
                 raise InputError(f"the line is longer than {_LONGEST_LINE:,} characters")

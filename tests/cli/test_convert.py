@@ -4,8 +4,10 @@ import numpy as np
 import obspy
 import pytest
 
+from seisdesk import Station, locate
 from seisdesk.cli.main import main
-from tests.support.tables import contents_of, written
+from tests.support.synthetic import CRUST, Site
+from tests.support.tables import contents_of, exported, written
 
 
 def test_info(data, capsys):
@@ -47,3 +49,15 @@ def test_an_open_question_names_its_flag(tmp_path, capsys):
     assert "--elevations m or km" in capsys.readouterr().err
     assert main([*command, "--elevations=km"]) == 0
     assert ",1500.0," in capsys.readouterr().out
+
+
+@pytest.mark.parametrize("centre", [(-17.5, 179.99), (-89.9, -120)])
+@pytest.mark.parametrize("kind", ["nlloc", "hypoinverse"])
+def test_a_network_across_180_degrees_or_at_a_pole_through_its_exports(tmp_path, centre, kind):
+    stations = (site := Site(*centre)).ring()
+    event, model = site.event(stations, (3, -4, 10)), exported(tmp_path, "model", model=CRUST)[0]
+    picks, sites = (exported(tmp_path, name, [event], stations)[0] for name in (kind, f"{kind}-stations"))
+    files = f"--picks={picks}", f"--stations={sites}", f"--model={model}"
+    assert main(["locate", *files, "--format=nordic2", f"--out={tmp_path / 'out'}"]) == 0
+    found, known = contents_of(tmp_path / "out").events[0].reported[0], locate([event], stations, CRUST)[0].origin
+    assert Station("", found.latitude, found.longitude).km_from(Station("", known.latitude, known.longitude)) < 0.1

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from seisdesk.io.export import Export
 from seisdesk.io.input_file import InputFile
-from seisdesk.io.tables.header import Layout
+from seisdesk.io.tables.header import Layout, plain_title
 from seisdesk.io.tables.quantities import PLACE_COLUMNS, PLACE_PARTS, heights_m, place, times_ns
 from seisdesk.io.tables.table import Table
 from seisdesk.io.tables.writing import csv_of_rows
@@ -30,7 +30,15 @@ LAYOUT = Layout(
     },
     fallbacks={"station": "station_id name site id", "elevation_m": "alt alt_m ele elv", "sensor_depth_m": "burial"},
 )
-recognises = LAYOUT.recognises
+_OF_EVENTS = {"time", "origintime", "datetime", "year", "mag", "magnitude", "ml", "mw"}
+
+
+def recognises(file: InputFile) -> bool:
+    """A table of events, too, may have places and a column called id or name."""
+    if not (header := LAYOUT.find_header(file.head)) or LAYOUT.missing(header):
+        return False
+    titles = [plain_title(title) for title in header.titles]
+    return titles[header.names.index("station")] not in ("id", "name", "site") or not _OF_EVENTS & set(titles)
 
 
 def _elevations_m(table: Table) -> Floats:

@@ -26,6 +26,7 @@ _MARKS = {
     "RESP": re.compile(rb"(?m)^B050F03 "),
 }
 _CHANNEL_TEXT = re.compile(r"(?i)\W*Network\s*\|\s*Station\s*\|\s*Location\s*\|\s*Channel\s*\|")
+_BLANK_LINE = re.compile(rb"(?m)^[ \t|]*\n")
 # How often an input unit is differentiated from displacement.
 _UNITS = re.compile(r"(?P<prefix>[NCM]?)M(?P<first>/S(EC)?(?P<second>\*\*2|\^?2|/S(EC)?)?)?|M/\(S(EC)?\*\*2\)")
 _METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "N": 1e-9}
@@ -53,7 +54,7 @@ def read(file: InputFile) -> None:
     if format_name in _ROOTS.values():
         source = checked_xml(file)
     else:
-        source = io.BytesIO(read_bytes(file.path) if format_name == "SEED" else file.utf8())
+        source = io.BytesIO(read_bytes(file.path) if format_name == "SEED" else _BLANK_LINE.sub(b"", file.utf8()))
     for network in guarded(file, lambda: obspy.read_inventory(source, format=format_name)):
         for station in network:
             contents.instruments += [_instrument(network.code, station, channel) for channel in station]

@@ -100,7 +100,7 @@ def read(file: InputFile) -> None:
         elif word == "END_NLLOC" or (picks and not in_result and _ends_event(card)):
             close()
             in_result = False
-        elif in_result and not in_phases:
+        elif in_result and not (in_phases or _OBSERVATION.match(card)):
             if word == "GEOGRAPHIC":
                 place = card
             elif word == "TRANSFORM" and rest[:1] == ["NONE"]:

@@ -7,7 +7,7 @@ from seisdesk.model.errors import InputError
 
 _PART = r"\d+(?:[.,]\d*)?"
 _MARKS = r"""[\s:°º˚'′’"″”度分秒d-]"""
-_SPELLING = re.compile(rf"([+-]?)\s*({_PART})(?:{_MARKS}+({_PART}))?(?:{_MARKS}+({_PART}))?{_MARKS}*", re.ASCII)
+_SPELLING = re.compile(rf"([+-]?)\s*({_PART})(?:{_MARKS}+({_PART}))?(?:{_MARKS}+({_PART}))?{_MARKS}*(?<!-)", re.ASCII)
 _WORDS = {"north": "n", "south": "s", "east": "e", "west": "w", "北緯": "n", "南緯": "s", "東経": "e", "西経": "w"}
 
 

@@ -4,7 +4,7 @@ from seisdesk import read_events
 from seisdesk.io.export import Export
 from seisdesk.io.writers import WRITERS
 from seisdesk.model.times import parse_time
-from tests.support.tables import rows_of
+from tests.support.tables import read_text, rows_of
 
 NUMBERS = [
     *("latitude", "longitude", "depth_km", "semi_major_km", "semi_minor_km", "major_azimuth_deg"),
@@ -32,3 +32,10 @@ def test_residuals(tmp_path, catalogue):
     assert [float(row["residual_s"]) for row in rows[:2]] == pytest.approx([3, 0], abs=0.2)
     assert rows[2]["residual_s"] == rows[-1]["residual_s"] == ""
     assert [len(event.picks) for event in read_events(tmp_path / "out.csv")] == [17, 1]
+
+
+def test_a_list_of_hypocentres_is_not_taken_for_stations(tmp_path):
+    contents = read_text(
+        tmp_path, "time,latitude,longitude,depth,mag,id\n2020-01-13T10:00:01.5Z,35.5,239.25,10.5,2.5,us1\n"
+    )
+    assert (contents.stations, contents.events[0].id, contents.events[0].reported[0].longitude) == ([], "us1", -120.75)

@@ -6,14 +6,16 @@ from pathlib import Path
 
 import pytest
 
-from seisdesk import InputError, Pick, StationCorrection
+from seisdesk import InputError, Pick, ReportedOrigin, StationCorrection
 from seisdesk.io.formats.instruments import response_of
+from seisdesk.io.gathering import fingerprint
 from seisdesk.io.project.store import Project
+from tests.support.tables import exported
 
 
-def dumped(folder, damage=""):
+def dumped(folder, damage="", version=1):
     with closing(sqlite3.connect(folder / "old.seisdesk")) as connection:
-        connection.executescript(Path(__file__).with_name("version-1.sql").read_text() + damage)
+        connection.executescript(Path(__file__).with_name(f"version-{version}.sql").read_text() + damage)
     return folder / "old.seisdesk"
 
 
@@ -42,6 +44,18 @@ def test_version_1(tmp_path):
         assert project.location_settings().magnitudes.corrections == (StationCorrection("FO", ml=0.1),)
         assert project.waveforms()[0].path == tmp_path / "records" / "fo.mseed"
         assert response_of(project.instruments()[0].response, 100.0).values[0] == 1e9
+
+
+def test_version_2(tmp_path):
+    with closing(Project(dumped(tmp_path, version=2))) as project:
+        first, second = events = project.events(with_documents=True)
+        assert first.reported == (ReportedOrigin(0, 1, 2, 3, 2.5, "Mw", "XY"),)
+        assert (first.picks[0].source_id, second.reported[0].rejected) == ("smi:local/event/a/pick/1", True)
+        assert [project.inventory().key_of(p.network, p.station).label for p in first.picks] == ["XX.A"] * 2
+        assert (project.ranked_stations()[0].rank, project.waveforms()[0].part) == (1, "0200")
+        assert project.has_imported(fingerprint(first))
+    assert "smi:a.b/f" in exported(tmp_path, "quakeml", events)[0].read_text()
+    assert "records.seed" in exported(tmp_path, "nordic", events)[0].read_text()
 
 
 @pytest.mark.parametrize("damage", ["UPDATE settings SET value = '{'", "UPDATE picks SET uncertainty_s = 'x'"])

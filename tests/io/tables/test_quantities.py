@@ -23,7 +23,7 @@ def test_degrees_and_minutes(tmp_path, table):
     assert (site.code, site.latitude, site.longitude) == ("NA", pytest.approx(-33.51), pytest.approx(-70.25))
 
 
-@pytest.mark.parametrize("latitude", ["-33 30 S", "33 61 N", "33.5 30 N", "33 30 E", "33 N S"])
+@pytest.mark.parametrize("latitude", ["-33 30 S", "33 61 N", "33.5 30 N", "33 30 E", "33 N S", "33.5-"])
 def test_what_is_no_latitude(tmp_path, latitude):
     with pytest.raises(InputError, match="line 2: latitude"):
         read_text(tmp_path, f"sta,lat,lon\nA,{latitude},2\n")
