@@ -48,6 +48,9 @@ def _are_one(kept: Station, other: Ranked) -> bool:
 
 def _outside(station: Station, other: Station) -> list[Station]:
     """The parts of its epoch that the other's leaves."""
+    station = replace(station, network=other.network)
+    if not station.overlaps(other):
+        return [station]
     (start, end), (cut_from, cut_to) = station.span_ns, other.span_ns
     before = [replace(station, end_ns=cut_from)] if start < cut_from else []
     return before + ([replace(station, start_ns=cut_to)] if cut_to < end else [])
@@ -69,13 +72,9 @@ def gather_stations(contents: Contents, stored: Iterable[Ranked] = ()) -> list[R
                 continue
             if apart_km > _AGREE_KM and rival.overlaps(candidate.station):
                 overruled[rival.label] = max(apart_km, overruled.get(rival.label, 0))
-            is_twin = rival.key == candidate.station.key
-            pieces = [
-                part
-                for piece in pieces
-                if is_twin
-                for part in (_outside(piece, rival) if rival.overlaps(piece) else [piece])
-            ]
+            # What is left of its epoch stays, under the name that is believed.
+            is_guess = candidate.rank == FROM_HEADER and rival.key != candidate.station.key
+            pieces = [] if is_guess else [part for piece in pieces for part in _outside(piece, rival)]
         rivals += [(Ranked(piece, candidate.rank), is_stored) for piece in pieces]
     if overruled:
         names = listed(f"{label} by {km:.1f} km" for label, km in overruled.items())

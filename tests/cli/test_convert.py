@@ -1,11 +1,13 @@
 import json
+from dataclasses import replace
 
 import numpy as np
 import obspy
 import pytest
 
-from seisdesk import Station, locate
+from seisdesk import Event, Station, locate
 from seisdesk.cli.main import main
+from seisdesk.io.gathering import gather_events
 from tests.support.synthetic import CRUST, Site
 from tests.support.tables import contents_of, exported, written
 
@@ -61,3 +63,14 @@ def test_a_network_across_180_degrees_or_at_a_pole_through_its_exports(tmp_path,
     assert main(["locate", *files, "--format=nordic2", f"--out={tmp_path / 'out'}"]) == 0
     found, known = contents_of(tmp_path / "out").events[0].reported[0], locate([event], stations, CRUST)[0].origin
     assert Station("", found.latitude, found.longitude).km_from(Station("", known.latitude, known.longitude)) < 0.1
+
+
+@pytest.mark.parametrize("kind", ["quakeml", "nordic", "nlloc", "hypoinverse", "picks"])
+def test_an_excluded_pick_never_moves_the_solution(tmp_path, kind):
+    stations = Site().ring()
+    first, *rest = Site().event(stations, (3, -4, 10)).picks
+    origins = set()
+    for shift_ns in 0, 5 * 10**7:
+        event = Event("1", (*rest, replace(first.moved_by(shift_ns), excluded=True)))
+        origins.add(locate(gather_events(contents_of(exported(tmp_path, kind, [event])[0])), stations, CRUST)[0].origin)
+    assert len(origins) == 1

@@ -31,8 +31,11 @@ def recognises(file: InputFile) -> bool:
     return _format_of(file) is not None
 
 
-def _mend(event: Element) -> None:
+def _mend(event: Element, file: InputFile) -> None:
     """What ObsPy writes of a bulletin against the schema."""
+    for origin in [each for each in quakeml.children(event, "origin") if not quakeml.text(each, "latitude/value")]:
+        file.skip("origins that have a time but no place", 1)
+        event.remove(origin)
     for stream in event.iter("{*}waveformID"):
         stream.set("networkCode", stream.get("networkCode", ""))
     for reference in (each for each in event.iter("{*}originID") if each.text == "None"):
@@ -46,7 +49,7 @@ def _read(file: InputFile, source: io.BytesIO, format_name: str | None, identifi
     guarded(file, lambda: obspy.read_events(source, format_name, **options).write(converted, format="QUAKEML"))
     root, found = parse(converted.getvalue()), []
     for element in root.iter("{*}event"):
-        _mend(element)
+        _mend(element, file)
         event = quakeml.event_of(element)
         found.append((replace(event, id=identifier.sub(r"\1", event.id)), quakeml.pack(element)))
     quakeml.take_events(file, found, root)

@@ -71,6 +71,14 @@ def test_a_new_epoch_ends_the_old_one_and_metadata_beats_headers(project):
     assert set(project.stations()) == {replace(old, end_ns=100), new}
 
 
+def test_a_list_takes_only_its_own_epoch_from_the_metadata(project):
+    store(
+        project,
+        Contents(stations=[Station("A", 1, 2, start_ns=9)], instrument_sites=[Station("A", 1, 2, 50, network="HP")]),
+    )
+    assert project.stations() == [Station("A", 1, 2, start_ns=9), Station("A", 1, 2, 50, end_ns=9)]
+
+
 def test_two_lists_that_disagree_widely_are_not_settled_silently(project):
     store(
         project, Contents(stations=[Station("A", 1, 2), Station("A", 5, 2), Station("B", 1, 2), Station("B", 1.001, 2)])

@@ -1,3 +1,4 @@
+-- A project as format version 2 wrote it. It never changes.
 PRAGMA application_id = 1396994923;
 PRAGMA user_version = 2;
 BEGIN TRANSACTION;
