@@ -10,6 +10,7 @@ from seisdesk.cli.inputs import check_outputs
 from seisdesk.cli.loading import add_path_arguments, opened
 from seisdesk.io.files import list_files
 from seisdesk.io.project.exporting import export_of
+from seisdesk.io.project.importing import NO_MODEL
 from seisdesk.io.writers import EVENTS, WRITERS, formats_for
 from seisdesk.model.errors import InputError
 from seisdesk.model.report import warnings_of
@@ -39,7 +40,7 @@ def execute(options: argparse.Namespace) -> int:
     """A project's events are located, as in the window. Those of loose files keep the origins that they came with."""
     check_outputs(list_files(options.paths), options.out)
     with opened(options) as (project, report, contents):
-        warn(*warnings_of(report))
+        warn(*(note for note in warnings_of(report) if note != NO_MODEL))
         writer = WRITERS[_format(options, counts := project.counts())]
         if writer.holds == EVENTS and not counts["events"]:
             raise InputError("there are no events to write")

@@ -27,7 +27,7 @@ class Inputs:
 
 def _encoding(name: str) -> str:
     try:
-        b"".decode(name)
+        b"a".decode(name, "ignore")
     except LookupError:
         raise argparse.ArgumentTypeError(f"{name} is not a known encoding") from None
     return codecs.lookup(name).name
@@ -83,7 +83,9 @@ def chosen_model(
     found = read_model(options.model, answers_of(options)) if options.model else Contents()
     model = found.models[0] if found.models else stored
     if contents:
-        contents.extend(Contents(scales=found.scales, remarks=found.remarks))
+        contents.extend(
+            Contents(scales=found.scales, remarks=[each for each in found.remarks if each not in contents.remarks])
+        )
     else:
         warn(*found.notes)
     if model is None:

@@ -29,9 +29,9 @@ from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.report import Report
 
-__all__ = ["PROJECT_SUFFIX", "Files", "is_project"]
+__all__ = ["IMPORT", "PROJECT_SUFFIX", "Files", "is_project"]
 
-PROJECT_SUFFIX = SUFFIX
+PROJECT_SUFFIX, IMPORT = SUFFIX, "Import"
 
 
 class Files(QObject):
@@ -122,9 +122,7 @@ class Files(QObject):
             self._reading.reported.emit(report)
 
         def store(contents: Contents) -> None:
-            state.edit_in_background(
-                "Import", lambda project, job: store_contents(project, contents, job.progress), done
-            )
+            state.edit_in_background(IMPORT, lambda project, job: store_contents(project, contents, job.progress), done)
 
         self._reading.run(lambda job, answers: opening.read_changed(paths, {}, job.progress, answers)[0], store)
 

@@ -14,8 +14,10 @@ from seisdesk.core.geodesy import LocalPlane
 from seisdesk.io.coastline import shores_near
 from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.origin import Minimum, Origin
+from seisdesk.model.station import Station
 
 MAP_REACH_KM = 2500.0
+_OFF_CENTRE_KM = 700.0
 _COAST_REACH_DEG = 34.0
 _STEPS_DEG = [*(digit * 10.0**power for power in range(-4, 1) for digit in (1, 2, 5)), 10.0, 20.0, 30.0]
 
@@ -45,10 +47,11 @@ class Geography(QObject):
         super().__init__(state)
         self._state = state
         self._plane: LocalPlane | None = None
-        self._loads_coasts = False
+        self._inventory, self._loads_coasts = state.inventory, False
         self.coast: Sequence[Ring] = ()
         self.worker = Worker(self)
         state.inputs_changed.connect(self._follow_stations)
+        state.current_changed.connect(self._follow_event)
 
     def project(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
         """Km east and north of the network's centre, along the last axis."""
@@ -85,8 +88,19 @@ class Geography(QObject):
         return grid
 
     def _follow_stations(self) -> None:
-        stations = self._state.inventory.stations
-        plane = LocalPlane.around([s.latitude for s in stations], [s.longitude for s in stations]) if stations else None
+        if self._state.inventory is not self._inventory:
+            self._inventory = self._state.inventory
+            self._centre(_plane_around(self._inventory.stations))
+
+    def _follow_event(self) -> None:
+        self._centre(self._plane)
+
+    def _centre(self, plane: LocalPlane | None) -> None:
+        """A station list may span the world, so the map goes to the event's stations if those lie far off."""
+        inventory, picks = self._state.inventory, self._state.picks
+        near = _plane_around([inventory.stations[k] for p in picks for k in inventory.candidates(p.network, p.station)])
+        if plane and near and math.hypot(*plane.project(near.latitude, near.longitude)) > _OFF_CENTRE_KM:
+            plane = near
         if plane != self._plane:
             self._plane, self.coast = plane, ()
             self.changed.emit()
@@ -101,6 +115,10 @@ class Geography(QObject):
     def _set_coast(self, coast: list[Ring]) -> None:
         self.coast = coast
         self.coast_loaded.emit()
+
+
+def _plane_around(stations: Sequence[Station]) -> LocalPlane | None:
+    return LocalPlane.around([s.latitude for s in stations], [s.longitude for s in stations]) if stations else None
 
 
 def _coast(plane: LocalPlane | None, job: Job) -> list[Ring]:

@@ -35,6 +35,7 @@ class Naming:
         for name in users["picks"] | users["records"]:
             places = {inventory.stations[index].key for index in inventory.candidates(*name)}
             how = next((source for source, aliases in sources.items() if name in aliases), "")
+            how = how or MATCHED * (inventory.key_of(*name) != name)
             how = how if len(places) == 1 else "in several networks" if places else UNPLACED
             used_by = ", ".join(user for user, own in users.items() if name in own)
             names.append(Name(name, used_by, inventory.key_of(*name), how))

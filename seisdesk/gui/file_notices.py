@@ -4,14 +4,15 @@ from PySide6.QtCore import QObject
 from PySide6.QtWidgets import QDialogButtonBox, QMainWindow
 
 from seisdesk.controller.controller import Controller
+from seisdesk.controller.files import IMPORT
 from seisdesk.gui.dialogs.aliases import AliasDialog
 from seisdesk.gui.dialogs.ambiguity import AmbiguityDialog
 from seisdesk.gui.dialogs.report import ReportDialog
 from seisdesk.gui.notice_bar import NoticeBar
 from seisdesk.gui.saving import ask_which
 from seisdesk.model.errors import Ambiguity
-from seisdesk.model.report import READ, SECTIONS, Report
-from seisdesk.model.words import counted
+from seisdesk.model.report import ASSUMED, NEW_MODEL, READ, SECTIONS, Report
+from seisdesk.model.words import counted, sentence
 
 
 class FileNotices(QObject):
@@ -20,6 +21,7 @@ class FileNotices(QObject):
         self._window, self._controller, self.bar = window, controller, NoticeBar(window)
         controller.state.project_changed.connect(lambda: self.bar.withdraw("import", "missing", "export"))
         controller.reading.reported.connect(self._tell_of_import)
+        controller.state.history_changed.connect(self._follow_undo)
         controller.reading.asked.connect(self._ask)
         controller.relinking.checked.connect(self._tell_of_missing)
         controller.exporting.exported.connect(self._tell_of_export)
@@ -43,12 +45,17 @@ class FileNotices(QObject):
             self._window, "Folder That Holds the Waveform Files Now", lambda paths: relink(paths[0]), is_folder=True
         )
 
+    def _follow_undo(self) -> None:
+        if any(entry.label == IMPORT for entry in self._controller.state.redo_stack[-1:]):
+            self.bar.withdraw("import")
+
     def _ask(self, ambiguity: Ambiguity) -> None:
         AmbiguityDialog(self._window, self._controller.reading, ambiguity).open()
 
     def _tell_of_import(self, report: Report) -> None:
         remarks = ", ".join(f"{len(report[section])} {section}" for section in SECTIONS[1:] if report[section])
-        text = f"Read {report[READ][0]}." + (f"  Remarks: {remarks}." if remarks else "")
+        warnings = "".join(f"  ⚠ {sentence(line)}." for line in report[ASSUMED] if line.startswith(NEW_MODEL))
+        text = f"Read {report[READ][0]}.{warnings}" + (f"  Remarks: {remarks}." if remarks else "")
         self.bar.post("import", text, {"Report…": self.show_report})
 
     def _tell_of_missing(self) -> None:

@@ -22,6 +22,7 @@ class Contents:
     instruments: list[Instrument] = field(default_factory=list)
     picks: list[PickTable] = field(default_factory=list)
     events: list[Event] = field(default_factory=list)  # the id is empty where the format has none
+    event_files: list[tuple[str, str]] = field(default_factory=list)  # the path and format of each of those
     header_events: list[Event] = field(default_factory=list)  # one a record, with `time_ns` at its start
     models: list[VelocityModel] = field(default_factory=list)
     scales: list[MagnitudeScales] = field(default_factory=list)

@@ -53,7 +53,7 @@ class Export:
         numbers = [int(name) for name in names if name.isascii() and name.isdigit() and len(name) < 20]
         if len(set(numbers)) == len(names) and all(0 < number <= _LARGEST_ID for number in numbers):
             return numbers
-        self.lose("event names that are not numbers; the events are numbered from 1", len(names))
+        self.lose("event names other than numbers of up to nine digits; the events are numbered from 1", len(names))
         return list(range(1, len(names) + 1))
 
     @cached_property

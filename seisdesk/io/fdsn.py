@@ -101,7 +101,8 @@ def _bulk(request: Request, stations: Path) -> bytes:
     from seisdesk.io.registry import read_files
 
     query = _query(request, "dataselect")
-    names = sorted({site.key for site in read_files({stations: True}).instrument_sites})
+    found = read_files({stations: True})
+    names = sorted({site.key for site in (*found.stations, *found.instrument_sites)})
     codes = [
         (location, channel) for location in query["location"].split(",") for channel in query["channel"].split(",")
     ]
@@ -128,8 +129,8 @@ def fetch(
         path = next(path for path in paths if not path.exists())
         try:
             if service == "dataselect" and request.region and "station" in request.services:
-                body = _bulk(request, saved["station"]) if "station" in saved else None
-                has_data = body is not None and _download(url, body, path, request.timeout_s, progress)
+                body = _bulk(request, saved["station"]) if "station" in saved else b""
+                has_data = bool(body) and _download(url, body, path, request.timeout_s, progress)
             else:
                 has_data = _get(url, query, path, request.timeout_s, progress, notes)
         except InputError as error:

@@ -3,12 +3,12 @@
 import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import replace
-from itertools import count
+from dataclasses import dataclass, replace
+from itertools import chain, count, repeat
 
 from seisdesk.io.contents import Contents
 from seisdesk.io.pick_codes import REPEATS_EXCLUDED, direct_wave, reading_identity
-from seisdesk.model.event import MOST_PICKS, SAME_EVENT_NS, Event, spare_names
+from seisdesk.model.event import MOST_PICKS, Event, spare_names
 from seisdesk.model.pick import Pick
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark
@@ -109,39 +109,48 @@ def _from_headers(records: Sequence[Event]) -> list[Event]:
     return events
 
 
+@dataclass
+class _Gathered:
+    event: Event
+    files: dict[str, str]  # the format of each that states it
+
+    def misfit(self, event: Event, path: str, format_name: str) -> int | None:
+        """How many picks differ, or None if it is another event.
+
+        Two S-files of one earthquake are each somebody's own solution, so in one format the arrivals must all agree.
+        """
+        own = self.event
+        if not event.picks and event.id and event.id == own.id and path not in self.files:
+            return 0  # a table of hypocentres and one of picks name their events alike
+        if path in self.files or not restates(own, event):
+            return None
+        differing = [*_lacking(own, event.picks), *_lacking(event, own.picks)]
+        is_rival = own.id and event.id and format_name in self.files.values()
+        return None if is_rival and any(not pick.is_for_magnitude for pick in differing) else len(differing)
+
+
 def gather_events(contents: Contents) -> list[Event]:
-    """One without an id, or with the same id, joins an event that it restates. Ids may still be empty or taken."""
-    events = list(PickTable.joined(contents.picks).events())
-    loose = [_without_repeats(event, contents) for event in (*contents.events, *_from_headers(contents.header_events))]
-    by_time: dict[int, list[int]] = defaultdict(list)
-    for place, event in enumerate(events if loose else ()):
-        by_time[event.reference_ns // NEARBY_NS].append(place)
-    by_id = {event.id: place for place, event in enumerate(events)}
-    for event in loose:
-        slot = event.reference_ns // NEARBY_NS
-        nearby = (place for near in (slot - 1, slot, slot + 1) for place in by_time.get(near, ()))
-        twin = next(
-            (place for place in nearby if _may_be(events[place], event) and restates(events[place], event)), None
-        )
-        # A table of hypocentres and a table of picks name their events alike.
-        if twin is None and not event.picks and (twin := by_id.get(event.id)) is not None:
-            twin = twin if abs(events[twin].reference_ns - event.reference_ns) < SAME_EVENT_NS else None
-        if twin is None:
-            by_time[slot].append(len(events))
-            events.append(event)
-        else:
+    """An event joins the one of another file that it restates best. Ids may still be empty or taken."""
+    gathered = [_Gathered(event, {"tables": ""}) for event in PickTable.joined(contents.picks).events()]
+    loose = [*contents.events, *_from_headers(contents.header_events)]
+    by_time: dict[int, list[_Gathered]] = defaultdict(list)
+    for each in gathered if loose else ():
+        by_time[each.event.reference_ns // NEARBY_NS].append(each)
+    for event, (path, format_name) in zip(loose, chain(contents.event_files, repeat(("headers", ""))), strict=False):
+        event, slot = _without_repeats(event, contents), event.reference_ns // NEARBY_NS
+        nearby = (each for near in (slot - 1, slot, slot + 1) for each in by_time.get(near, ()))
+        fits = [(misfit, each) for each in nearby if (misfit := each.misfit(event, path, format_name)) is not None]
+        if fits:
+            twin = min(fits, key=lambda fit: (fit[0], fit[1].event.id != event.id))[1]
+            twin.event, twin.files[path] = _joined(twin.event, event), format_name
             contents.remarks.append(Remark(MATCHED, "events that another file states too are joined with it", times=1))
-            events[twin] = _joined(events[twin], event)
+        else:
+            gathered.append(_Gathered(event, {path: format_name}))
+            by_time[slot].append(gathered[-1])
+    events = [each.event for each in gathered]
     for event in (event for event in events if len(event.picks) > MOST_PICKS):
         contents.remark(SKIPPED, f"event {event.id}: it has {len(event.picks):,} picks; the limit is {MOST_PICKS:,}")
     return [event for event in events if len(event.picks) <= MOST_PICKS]
-
-
-def _may_be(event: Event, other: Event) -> bool:
-    """Two S-files of one earthquake share an id, but each is somebody's own solution."""
-    return not (event.id and other.id) or (
-        event.id == other.id and (event.reported == other.reported or not (event.reported and other.reported))
-    )
 
 
 class Namer:

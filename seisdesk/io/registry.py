@@ -87,6 +87,7 @@ _UNUSED = {
     "differential times, which single locations do not use": re.compile(r"#\s*\d+\s+\d+(\s+\S+)?\s*\n\S+\s+\S+\s+\S+"),
     "station delays, which are not applied": re.compile(r"(.{5} \w\w +-?\d*\.\d+( \w)? *\n){3}"),
     "a Hypoinverse archive with two-digit years, which is not read": re.compile(r"\d{10}[ \d]{6}[ NS][ \d]{7}[ EW]"),
+    "a summary in the manner of HYPO71, which is not read": re.compile(r"\d{6,8} [ \d]{4}[ \d]{3}\.\d\d[ \d]{3}[ NS-]"),
     "a print-out of HYPO71": re.compile(r"(?s).{0,400}PROGRAM: HYPO71"),
 }
 
@@ -99,6 +100,7 @@ def _reader_of(file: InputFile, holds: str = "") -> Reader | None:
 def _read(file: InputFile, reader: Reader) -> Contents:
     with file.blaming():
         reader.read(file)
+    file.contents.event_files += [(str(file.path), reader.title)] * len(file.contents.events)
     if file.contents.kinds:
         title = file.contents.waveforms[0].format + " waveforms" if reader is _ANY_WAVEFORM else reader.title
         file.contents.remarks += [Remark(READ, title, str(file.path)), *file.remarks]

@@ -12,6 +12,7 @@ from seisdesk.model.words import listed
 
 FROM_LIST, FROM_METADATA, FROM_HEADER = range(3)
 _AGREE_KM = 0.1
+_BURIED_M = 20
 _ONE_SITE_KM = 1.0  # further apart than this, neither of two equal sources is believed
 _ONE_STATION_KM = 5.0  # beyond it, names that differ in their network are two stations
 
@@ -62,6 +63,7 @@ def gather_stations(contents: Contents, stored: Iterable[Ranked] = ()) -> list[R
     fresh = [(Ranked(station, rank), False) for rank, source in enumerate(sources) for station in source]
     kept: dict[str, list[tuple[Ranked, bool]]] = defaultdict(list)
     overruled: dict[str, float] = {}
+    unburied: dict[str, None] = {}
     for candidate, is_stored in sorted([*fresh, *((each, True) for each in stored)], key=lambda x: (x[0].rank, x[1])):
         rivals, pieces = kept[candidate.station.code], [candidate.station]
         for (rival, rank), was_stored in rivals:
@@ -72,6 +74,8 @@ def gather_stations(contents: Contents, stored: Iterable[Ranked] = ()) -> list[R
                 continue
             if apart_km > _AGREE_KM and rival.overlaps(candidate.station):
                 overruled[rival.label] = max(apart_km, overruled.get(rival.label, 0))
+            if candidate.station.sensor_depth_m > _BURIED_M and not rival.sensor_depth_m:
+                unburied[rival.label] = None
             # What is left of its epoch stays, under the name that is believed.
             is_guess = candidate.rank == FROM_HEADER and rival.key != candidate.station.key
             pieces = [] if is_guess else [part for piece in pieces for part in _outside(piece, rival)]
@@ -80,4 +84,6 @@ def gather_stations(contents: Contents, stored: Iterable[Ranked] = ()) -> list[R
         names = listed(f"{label} by {km:.1f} km" for label, km in overruled.items())
         order = "a list of stations counts before metadata and headers, and a new file before the project"
         contents.remark(ASSUMED, f"sources differ on where stations are, and {order}: {names}")
+    if unburied:
+        contents.remark(ASSUMED, f"sensors stand at the surface, though another source buries them: {listed(unburied)}")
     return [ranked for rivals in kept.values() for ranked, _ in rivals]

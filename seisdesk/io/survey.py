@@ -31,10 +31,11 @@ def match_names(
     inventory = Inventory(stations, {**matches, **(chosen or {})})
     used = [name for name in sorted(picked_names | recorded) if inventory.key_of(*name) != name]
     plain = [name for name in used if name not in inventory.aliases]
-    pairs = (f"{name.label} = {inventory.key_of(*name).label}" for name in used if name not in plain)
+    pairs = {name: f"{name.label} = {inventory.key_of(*name).label}" for name in used if name not in plain}
     for text, names in (
         ("stations by their code alone", [inventory.key_of(*name).label for name in plain]),
-        ("names that agree only loosely", list(pairs)),
+        ("names that agree only loosely", [pair for name, pair in pairs.items() if name not in (chosen or ())]),
+        ("names by your aliases", [pair for name, pair in pairs.items() if name in (chosen or ())]),
     ):
         if names:
             contents.remark(MATCHED, f"{text}: {listed(dict.fromkeys(names))}")

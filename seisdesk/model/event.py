@@ -1,6 +1,7 @@
 """An earthquake or blast, with its readings."""
 
 import itertools
+import re
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, dataclass, field
 from typing import NamedTuple
@@ -14,6 +15,13 @@ KINDS = ("earthquake", "blast", "other")
 REVIEWS = ("unreviewed", "reviewed", "rejected")
 MOST_PICKS = 3000  # an event's; the locator's weights take the cube of this in time
 SAME_EVENT_NS = 3600 * SECOND_NS  # events with one id that are further apart are two
+
+
+def kind_named(words: str) -> str:
+    """The one of KINDS that a type in QuakeML's words, or a catalogue's, falls under."""
+    if re.search("blast|explosion|quarry|road cut|levee|^(qb|ex)$", words := words.lower()):
+        return "blast"
+    return "earthquake" if re.search("^(|eq|le|re|ke)$|earthquake|^not |induced", words) else "other"
 
 
 def spare_names(stem: str) -> Iterator[str]:

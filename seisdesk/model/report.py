@@ -6,6 +6,7 @@ from typing import NamedTuple
 from seisdesk.model.words import counted
 
 READ, MATCHED, ASSUMED, SKIPPED = SECTIONS = "read", "matched", "assumed", "skipped"
+NEW_MODEL = "the new model replaces"  # the start of a remark that is too weighty to leave in the report
 
 # Lines of text by section.
 Report = dict[str, list[str]]

@@ -87,10 +87,10 @@ def test_unreadable_file_exits_2_and_is_named(command, tmp_path, capsys, name, c
     ("option", "cause"),
     [
         ("--picks=none.csv", "none.csv: cannot be read"),
-        ("--stations=.", "no stations in it"),
         ("--model=prem", "no built-in model"),
         ("--fix-depth=nan", "finite"),
         ("--fix-depth=900", "between"),
+        ("--encoding=foo", "not a known encoding"),
         ("--model-error=5", "share"),
         ("--uncertainty=none", "invalid choice"),
         ("--out=picks.csv", "would lose"),

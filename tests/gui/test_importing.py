@@ -131,6 +131,16 @@ def test_an_alias_brings_a_station_into_the_solution(open_desk, data):
     assert desk.locating.origin.picks_used == before
 
 
+def test_a_distant_network_leaves_the_map_on_the_event_and_its_model_is_announced(corinth, data):
+    drop(corinth, data / "alpine-fault" / "STATION0.HYP")
+    corinth.settle()
+    view, origin = corinth.dock("Map"), corinth.locating.origin
+    assert view.area.contains(*view.pixels(corinth.controller.geography.project(origin.latitude, origin.longitude)))
+    assert "The new model replaces model" in corinth.window.notices.bar.text
+    corinth.press("Ctrl+Z")
+    assert corinth.window.notices.bar.text == ""
+
+
 def test_moved_waveforms_are_found_again(open_desk, tmp_path):
     for name, start_s in ("old", 0), ("decoy", 99):
         (tmp_path / "disk" / name).mkdir(parents=True)

@@ -28,18 +28,21 @@ class AliasDialog(Dialog):
         super().__init__(parent, "Station Aliases", Button.Close)
         self._naming = controller.naming
         self._targets: list[StationKey] = []
-        self.table, self.target = Table("aliases", _COLUMNS), QComboBox(maxVisibleItems=15)
+        self.table, self.target = (
+            Table("aliases", _COLUMNS),
+            QComboBox(maxVisibleItems=15, placeholderText="Choose…", minimumContentsLength=12),
+        )
         self.table.hint = "There are no picks or records yet."
         self.use, self.alone, self.reset = (
             QPushButton(text, autoDefault=False) for text in ("Use", "Keep Apart", "Reset")
         )
         self.alone.setToolTip("Match this name to no other")
         self.reset.setToolTip("Forget your choice for this name")
-        self.use.clicked.connect(
-            lambda: self._choose(self._targets[self.target.currentIndex()] if self._targets else None)
-        )
+        self.use.clicked.connect(lambda: self._choose(self._targets[self.target.currentIndex()]))
         self.alone.clicked.connect(lambda: self._choose(self._name))
         self.reset.clicked.connect(lambda: self._choose(None))
+        self.use.setEnabled(False)
+        self.target.currentIndexChanged.connect(lambda place: self.use.setEnabled(place >= 0))
         self.table.chosen.connect(self._offer)
         about = plain_label("Picks and records keep their own names. An alias says which station they belong to.")
         self.lay_out(
@@ -54,6 +57,7 @@ class AliasDialog(Dialog):
         self._name, self._targets = row.name, self._naming.targets(row.name)
         self.target.clear()
         self.target.addItems([key.label for key in self._targets])
+        self.target.setCurrentIndex(self._targets.index(row.meant) if row.meant in self._targets else -1)
 
     def _choose(self, meant: StationKey | None) -> None:
         if name := self._name:

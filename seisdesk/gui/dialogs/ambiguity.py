@@ -32,7 +32,7 @@ class AmbiguityDialog(Dialog):
             button = self.choices[answer] = self.buttons.addButton(title, QDialogButtonBox.ButtonRole.ActionRole)
             button.setAutoDefault(False)
             button.clicked.connect(partial(self._choose, answer))
-        self.lay_out(plain_label(str(ambiguity)), self.table, self.for_all)
+        self.lay_out(plain_label(str(ambiguity).rpartition(";")[0] or str(ambiguity)), self.table, self.for_all)
         self.resize(max(self.table.horizontalHeader().length() + 40, 620), 330)
 
     def _choose(self, answer: str | None, *_: object) -> None:

@@ -9,10 +9,18 @@ from seisdesk.io.export import Export
 from seisdesk.io.formats.csv_picks import pick_columns
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.tables.header import Layout
-from seisdesk.io.tables.quantities import PLACE_COLUMNS, PLACE_PARTS, place, times_ns
+from seisdesk.io.tables.quantities import (
+    OTHER_TIMES,
+    PLACE_COLUMNS,
+    PLACE_PARTS,
+    SIDED_PLACES,
+    TIME_PARTS,
+    place,
+    times_ns,
+)
 from seisdesk.io.tables.table import Table
 from seisdesk.io.tables.writing import csv_of, time_column
-from seisdesk.model.event import KINDS, REVIEWS, Event
+from seisdesk.model.event import REVIEWS, Event, kind_named
 from seisdesk.model.origin import ReportedOrigin, Use
 
 _LEADING = (
@@ -25,13 +33,13 @@ LAYOUT = Layout(
     optional={
         "event": "event_id evid",
         "magnitude": "mag",
-        "date": "",
+        **TIME_PARTS,
         "kind": "",
         "review": "",
         "comment": "",
         **PLACE_PARTS,
     },
-    fallbacks={"event": "id", "magnitude": "ml md"},
+    fallbacks={"event": "id", "magnitude": "ml md", "kind": "type event_type", "time": OTHER_TIMES, **SIDED_PLACES},
 )
 recognises = LAYOUT.recognises
 
@@ -52,7 +60,7 @@ def read(file: InputFile) -> None:
         north, east, depth, magnitude = (None if math.isnan(value) else value for value in numbers)
         with table.blaming(row):
             origin = ReportedOrigin(time_ns, north or 0, east or 0, depth, magnitude, rejected=review == "rejected")
-        kind, review = kind if kind in KINDS else KINDS[0], review if review in REVIEWS else REVIEWS[0]
+        kind, review = kind_named(kind), review if review in REVIEWS else REVIEWS[0]
         file.contents.events.append(Event(name, kind=kind, review=review, comment=comment, reported=(origin,)))
 
 

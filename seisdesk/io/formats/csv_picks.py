@@ -9,7 +9,7 @@ from seisdesk.io.export import Export
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.pick_codes import REPEATS_EXCLUDED, reading_identity
 from seisdesk.io.tables.header import Layout
-from seisdesk.io.tables.quantities import times_ns
+from seisdesk.io.tables.quantities import OTHER_TIMES, TIME_PARTS, times_ns
 from seisdesk.io.tables.table import Table
 from seisdesk.io.tables.writing import csv_of, time_column
 from seisdesk.model.arrays import Bools, Ints
@@ -36,9 +36,14 @@ LAYOUT = Layout(
         "amplitude_nm": "",
         "period_s": "",
         "excluded": "",
-        "date": "",
+        **TIME_PARTS,
     },
-    fallbacks={"event": "ev origin_id id", "station": "station_id trace_id seed_id", "phase": "pha type"},
+    fallbacks={
+        "event": "ev origin_id id",
+        "station": "station_id trace_id seed_id",
+        "phase": "pha type",
+        "time": OTHER_TIMES,
+    },
 )
 recognises = LAYOUT.recognises
 _POLARITIES = {

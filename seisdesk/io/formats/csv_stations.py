@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from seisdesk.io.export import Export
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.tables.header import Layout, plain_title
-from seisdesk.io.tables.quantities import PLACE_COLUMNS, PLACE_PARTS, heights_m, place, times_ns
+from seisdesk.io.tables.quantities import PLACE_COLUMNS, PLACE_PARTS, SIDED_PLACES, heights_m, place, times_ns
 from seisdesk.io.tables.table import Table
 from seisdesk.io.tables.writing import csv_of_rows
 from seisdesk.model.arrays import Floats
@@ -28,8 +28,14 @@ LAYOUT = Layout(
         "end": "end_time end_date",
         **PLACE_PARTS,
     },
-    fallbacks={"station": "station_id name site id", "elevation_m": "alt alt_m ele elv", "sensor_depth_m": "burial"},
+    fallbacks={
+        "station": "station_id name site id",
+        "elevation_m": "alt alt_m ele elv elevation_ft elev_ft altitude_ft",
+        "sensor_depth_m": "burial",
+        **SIDED_PLACES,
+    },
 )
+_FOOT_M = 0.3048
 _OF_EVENTS = {"time", "origintime", "datetime", "year", "mag", "magnitude", "ml", "mw"}
 
 
@@ -45,6 +51,8 @@ def _elevations_m(table: Table) -> Floats:
     if not (title := table.title("elevation_m")):
         return 1000 * table.numbers("elevation_km", 0.0)
     values = table.numbers("elevation_m", 0.0)
+    if plain_title(title).endswith("ft"):
+        return _FOOT_M * values
     if title.lower().rstrip(")]").endswith("m"):
         return values
     return heights_m(table.file, title, values, table.line_of, "; call the column elevation_m or elevation_km")

@@ -14,7 +14,7 @@ from seisdesk.io.input_file import InputFile
 from seisdesk.io.pick_codes import is_amplitude
 from seisdesk.io.xml import Element, elements, root_name
 from seisdesk.model.errors import InputError
-from seisdesk.model.event import REVIEWS, Document, Event
+from seisdesk.model.event import REVIEWS, Document, Event, kind_named
 from seisdesk.model.origin import ReportedOrigin
 from seisdesk.model.pick import AMPLITUDE, METHODS, Pick
 
@@ -27,7 +27,6 @@ SUPERSEDED, EXCLUDED, USED = "superseded", "excluded", "used"
 POLARITIES = {"positive": "up", "negative": "down"}
 _ONSETS = {"impulsive": "impulsive", "emergent": "emergent", "questionable": "emergent"}
 _REVIEWS = {"rejected": "rejected", "reviewed": "reviewed", "final": "reviewed"}
-_QUAKES = "", "earthquake", "not reported", "not existing", "induced or triggered event"
 _TIME = re.compile(r"(\d{4})-(\d\d)-(\d\d)[T ](\d\d):(\d\d):(\d\d(?:\.\d*)?)(?:Z|([+-]\d\d):?(\d\d))?", re.ASCII)
 
 
@@ -162,11 +161,7 @@ def event_of(event: Element, blame: Callable[[Element], object] = lambda element
     return Event(
         _name(event.get("publicID", "")),
         tuple(picks_of(event, blame)),
-        kind="earthquake"
-        if kind in _QUAKES
-        else "blast"
-        if re.search("explosion|quarry|road cut|levee", kind)
-        else "other",
+        kind=kind_named(kind),
         review=review if review in REVIEWS else _REVIEWS.get(status, REVIEWS[0]),
         comment="; ".join(text(each, "text") for each in (comments if comment is None else [comment])),
         reported=tuple(filter(None, reported)),

@@ -12,9 +12,10 @@ from seisdesk.io.project.store import Project
 from seisdesk.io.sites import gather_stations
 from seisdesk.io.survey import doubled_channels, match_names, totals
 from seisdesk.model.event import Event
-from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark, Report, report_of
+from seisdesk.model.report import ASSUMED, MATCHED, NEW_MODEL, SKIPPED, Remark, Report, report_of
 
 DEFAULT_MODEL = "iasp91"
+NO_MODEL = f"No velocity model was given, so {DEFAULT_MODEL} is used"
 
 Progress = Callable[[int, int], None]
 # Each file's size and date, by path.
@@ -70,13 +71,15 @@ def _store_model(project: Project, contents: Contents) -> None:
     if len(contents.models) > 1:
         contents.remark(ASSUMED, f"of {len(contents.models)} velocity models, {contents.models[-1].name} is used")
     if contents.models:
+        if (old := project.model()) and old != contents.models[-1]:
+            contents.remark(ASSUMED, f"{NEW_MODEL} {old.name}, so every event is located again; Undo goes back")
         project.set_setting("model", contents.models[-1])
     elif not project.model():
         from seisdesk.io.builtin_models import builtin_model
 
         project.set_setting("model", builtin_model(DEFAULT_MODEL))
         if "picks" in contents.kinds:
-            contents.remark(ASSUMED, f"No velocity model was given, so {DEFAULT_MODEL} is used")
+            contents.remark(ASSUMED, NO_MODEL)
     if contents.scales:
         settings = project.location_settings()
         scales = replace(contents.scales[-1], corrections=settings.magnitudes.corrections)

@@ -9,8 +9,9 @@ import polars as pl
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.tables.angles import parse_angle
 from seisdesk.io.tables.digits import plain_digits
+from seisdesk.io.tables.header import plain_title
 from seisdesk.io.tables.table import Table
-from seisdesk.io.tables.timestamps import DATE_ORDERS, OpenOrder, TimeError, parse_times
+from seisdesk.io.tables.timestamps import DATE_ORDERS, ZONES, OpenOrder, TimeError, parse_times
 from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import Ambiguity, InputError
 from seisdesk.model.station import HIGHEST_SITE_M
@@ -19,6 +20,13 @@ from seisdesk.model.times import format_time
 _PREVIEW_ROWS = 8
 _CLOCK = r"^\d\d?:\d\d"
 PLACE_COLUMNS = {"latitude": "lat latitude_deg lat_deg", "longitude": "lon long lng longitude_deg lon_deg"}
+# Titles that state the hemisphere, as in 'Lon (°W)'.
+SIDED_PLACES = {
+    name: " ".join(f"{stem}_{unit}{side}" for stem in (name, name[:3]) for unit in ("", "deg_") for side in sides)
+    for name, sides in (("latitude", "ns"), ("longitude", "ew"))
+}
+TIME_PARTS = {"date": "", "year": "yr", "month": "mo mon", "day": "dy", "hour": "hr", "minute": "min mi"}
+OTHER_TIMES = " ".join([*(f"time_{zone}" for zone in ZONES), "second seconds sec"])
 PLACE_PARTS = {
     **{f"{name}_min": f"{name[:3]}_min {name[:3]}_minutes {name}_minutes" for name in PLACE_COLUMNS},
     **{f"{name}_sec": f"{name[:3]}_sec {name[:3]}_seconds {name}_seconds" for name in PLACE_COLUMNS},
@@ -27,11 +35,22 @@ PLACE_PARTS = {
 }
 
 
-def times_ns(table: Table, name: str, required: bool = False) -> pl.Series:
-    """Null where an optional time is left out. An optional one may be a date alone."""
-    cells = table.text(name, required)
+def _whole_times(table: Table, name: str, required: bool) -> pl.Series:
+    """With the parts that have columns of their own, and the zone that the title names."""
+    cells, title = table.text(name, required), plain_title(table.title(name))
+    if title.startswith("sec"):
+        if missing := [part for part in list(TIME_PARTS)[1:] if not table.has(part)]:
+            raise InputError(f"there is a column of seconds, but no {' or '.join(missing)}", table.path)
+        year, month, day, hour, minute = (table.text(part, required=True) for part in list(TIME_PARTS)[1:])
+        return year + "-" + month + "-" + day + " " + hour + ":" + minute.str.zfill(2) + ":" + cells
     if table.has("date") and cells.str.contains(_CLOCK).all():
         cells = table.text("date", required) + " " + cells
+    return cells + f" {zone}" if (zone := title.removeprefix("time")) in ZONES else cells
+
+
+def times_ns(table: Table, name: str, required: bool = False) -> pl.Series:
+    """Null where an optional time is left out. An optional one may be a date alone."""
+    cells = _whole_times(table, name, required)
     try:
         return parse_times(cells, required)
     except TimeError as error:
@@ -58,7 +77,18 @@ def times_ns(table: Table, name: str, required: bool = False) -> pl.Series:
 def place(table: Table) -> tuple[Floats, Floats]:
     """Latitudes, and longitudes from -180 to 180."""
     north, east = _degrees(table, "latitude", "NS"), _degrees(table, "longitude", "EW")
+    north, east = (
+        _on_side(table, name, side, values)
+        for values, name, side in ((north, "latitude", "s"), (east, "longitude", "w"))
+    )
     return north, np.where((east > 180) & (east <= 360), east - 360, east)
+
+
+def _on_side(table: Table, name: str, side: str, values: Floats) -> Floats:
+    if not plain_title(table.title(name)).endswith(side):
+        return values
+    table.refuse(pl.Series(values < 0), name, f"is ambiguous: it is negative under the title {table.title(name)}")
+    return -values
 
 
 def _degrees(table: Table, name: str, letters: str) -> Floats:

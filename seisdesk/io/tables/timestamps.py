@@ -17,7 +17,7 @@ _SPELLING = (
 ).replace(r"\d", "[0-9]")  # the digits of other scripts would match, and then not convert
 _EPOCH_SECONDS = r"^([0-9]{9,10})(?:[.,]([0-9]*))?$"
 # Only names that mean one zone.
-_ZONES = {
+ZONES = {
     **{"jst": "+09", "kst": "+09", "nzst": "+12", "nzdt": "+13", "aest": "+10", "aedt": "+11", "hst": "-10"},
     **{"cet": "+01", "cest": "+02", "eet": "+02", "eest": "+03", "akst": "-09", "akdt": "-08", "pdt": "-07"},
 }
@@ -45,7 +45,7 @@ def parse_times(cells: pl.Series, exact: bool, order: str = "") -> pl.Series:
         whole, fraction = plain.str.extract_groups(_EPOCH_SECONDS).struct.unnest()
         if (whole.cast(pl.Int64) < LATEST_NS // SECOND_NS).all():
             return whole.cast(pl.Int64) * SECOND_NS + _nanoseconds(fraction)
-    plain = plain.str.replace_many(_ZONES).str.replace_many(["年", "月", "日", "時", "分", "秒"], [*"-- ::", ""])
+    plain = plain.str.replace_many(ZONES).str.replace_many(["年", "月", "日", "時", "分", "秒"], [*"-- ::", ""])
     parts = plain.str.extract_groups(_SPELLING).struct.unnest()
     given = cells != ""
 

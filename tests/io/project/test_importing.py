@@ -4,6 +4,7 @@ import pytest
 
 from seisdesk import Event, InputError, Pick, ReportedOrigin, Station
 from seisdesk.io.contents import Contents
+from seisdesk.io.gathering import gather_picks
 from seisdesk.io.project.importing import store_contents
 from seisdesk.model.times import to_ns
 from tests.support.tables import contents_of, exported, written
@@ -33,6 +34,14 @@ def test_an_export_is_recognised_when_it_comes_back(project, tmp_path, kind):
     store(project, Contents(events=[EVENT]))
     store(project, contents_of(exported(tmp_path, kind, [EVENT])[0]))
     assert [(event.id, len(event.picks)) for event in project.events()] == [("quake", 5)]
+
+
+@pytest.mark.parametrize("kind", ["picks", "quakeml", "nordic", "nlloc", "hypoinverse", "hypodd"])
+def test_an_export_that_lies_among_its_sources_adds_no_event(project, data, tmp_path, kind):
+    source = data / "alpine-fault" / "REA"
+    path, _ = exported(tmp_path, kind, list(gather_picks(contents_of(source)).events()))
+    store(project, contents_of(source, path))
+    assert project.counts()["events"] == 50
 
 
 def test_a_revised_event_adds_its_new_picks_and_second_readings_are_excluded(project):

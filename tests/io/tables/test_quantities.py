@@ -12,6 +12,7 @@ from tests.support.tables import read_text
     [
         "lat;lon\nNA;33 30.6 S;70 15 W",
         "lat;lon\nNA;33°30'36\"S;W70°15′".replace('"', "″"),
+        "Lat (S);Longitude (°W)\nNA;33.51;70.25",
         "lat;lon\nNA;3330.60S;07015.00W",
         "lat;lon\nNA;-33:30:36;289:45",
         "lat;lon\nNA;33,51 south;70W15",
@@ -41,6 +42,8 @@ def first_pick(tmp_path, columns, cells, **answers):
         ("sta,time", "A,1999年11月9日 6時46分06.5秒"),
         ("sta,time", "A,99/11/09 06:46:06.5"),
         ("sta,time", "A,19991109064606.5"),
+        ("sta,time (JST)", "A,1999-11-09 15:46:06.5"),
+        ("sta,year,month,day,hour,min,sec", "A,1999,11,9,6,46,6.5"),
         ("station_id,phase_time", "XX.A..HH,942129966.5"),
     ],
 )
@@ -57,3 +60,9 @@ def test_the_user_settles_an_open_order(tmp_path, order, date):
         first_pick(tmp_path, "sta,time", "A,01/02/03 00:00:00")
     assert caught.value.readings[order] == [f"{date} 00:00:00.000"]
     assert first_pick(tmp_path, "sta,time", "A,01/02/03 00:00:00", dates=order).time_ns == parse_time(date)
+
+
+def test_feet(tmp_path):
+    assert read_text(tmp_path, "sta,lat,lon,Elevation (ft)\nA,1,2,1000\n").stations[0].elevation_m == pytest.approx(
+        304.8
+    )
