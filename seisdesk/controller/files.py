@@ -41,6 +41,9 @@ class Files(QObject):
         super().__init__(state)
         self._state, self._reading, self._preferences = state, reading, preferences
         self._lock: QLockFile | None = None
+        self._queued: list[Path] = []  # added while another import was under way
+        for worker in reading.worker, state.importer:
+            worker.activity_changed.connect(self._add_queued)
 
     @property
     def is_named(self) -> bool:
@@ -102,6 +105,8 @@ class Files(QObject):
             if not projects:
                 self._open_sources(others, afresh)
                 return
+            self._queued.clear()
+            self._reading.worker.cancel()
             self._open_project(projects[0])
             if others:
                 self.add(others)
@@ -113,8 +118,14 @@ class Files(QObject):
         if not self._state.project or any(is_project(path) for path in paths):
             self.open(paths)
             return
+        self._queued += paths
+        self._add_queued()
 
+    def _add_queued(self) -> None:
         state = self._state
+        if not self._queued or self._reading.worker.will_deliver or self._reading.is_asking or state.is_importing:
+            return
+        paths, self._queued = self._queued, []
 
         def done(report: Report) -> None:
             if not state.current:

@@ -100,6 +100,7 @@ class Locating(QObject):
         self._outdated: list[int] | None = None  # None until the project is asked, which takes long in a large one
         state.project_changed.connect(self._start_over)
         state.edited.connect(self._note_edit)
+        state.importer.activity_changed.connect(self._resume)
         state.current_changed.connect(self._forget)
         for signal in state.picks_changed, state.inputs_changed, state.edited:
             signal.connect(self._request)
@@ -141,6 +142,11 @@ class Locating(QObject):
     def _start_over(self) -> None:
         self.batch.cancel()
         self._outdated = None
+
+    def _resume(self) -> None:
+        """Solutions are not stored during an import, even one that is then cancelled."""
+        if not self._state.importer.is_busy:
+            self._soon.start()
 
     def _note_edit(self, step: Step) -> None:
         if step.moves_all_events:

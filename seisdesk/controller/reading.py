@@ -29,6 +29,14 @@ class Reading(QObject):
         """Of the project's last import."""
         return self._state.project.bookmark("report") if self._state.project else None
 
+    @property
+    def is_asking(self) -> bool:
+        return self._waiting is not None
+
+    def give_up(self) -> None:
+        self._waiting = None
+        self.worker.activity_changed.emit()
+
     def run(self, work: Work, done: Callable[[Any], None], answers: Answers | None = None) -> None:
         given = answers or self.standing_answers
 
@@ -45,8 +53,8 @@ class Reading(QObject):
             else:
                 done(outcome)
 
-        self._waiting = None
         self.worker.submit(attempt, finish, "Reading files")
+        self._waiting = None
 
     def answer(self, choice: str | None, for_all_files: bool = False) -> None:
         """One of the ambiguity's readings, or None to leave its file out. The work then starts again."""

@@ -80,6 +80,13 @@ def test_a_drop_ends_with_a_report_and_is_one_step(desk, data, tmp_path):
     assert (desk.state.summaries, len(desk.state.inventory.stations), desk.state.undo_stack) == ({}, 1, [])
 
 
+def test_a_second_drop_waits_for_the_first(desk, data):
+    drop(desk, data / "ashio")
+    drop(desk, data / "alaska")
+    desk.settle()
+    assert (len(desk.state.summaries), len(desk.state.undo_stack)) == (8, 2)
+
+
 def test_a_long_import_refuses_edits_and_can_be_cancelled(desk, data, monkeypatch):
     def endless(project, contents, progress, store=files.store_contents):
         store(project, contents)

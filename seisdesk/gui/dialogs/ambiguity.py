@@ -18,6 +18,7 @@ class AmbiguityDialog(Dialog):
     def __init__(self, parent: QWidget, reading: Reading, ambiguity: Ambiguity) -> None:
         super().__init__(parent, _QUESTIONS[ambiguity.question], Button.Cancel)
         self._reading = reading
+        self.rejected.connect(reading.give_up)
         titles = {answer: _TITLES.get(answer, answer.replace("-", " ").title()) for answer in ambiguity.readings}
         samples = ambiguity.samples, *ambiguity.readings.values()
         headings = "In the File", *titles.values()

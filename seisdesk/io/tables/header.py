@@ -5,7 +5,7 @@ import re
 import unicodedata
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 from seisdesk.io.files import decode_head
 from seisdesk.io.input_file import HEAD_BYTES, InputFile
@@ -54,7 +54,7 @@ class Layout:
         text = decode_head(head[:HEAD_BYTES])
         best, least = None, (len(self.required), False, False, 0)
         for number, line in enumerate(re.split(r"\r*\n|\r", text, maxsplit=_MOST_TITLE_LINES)[:_MOST_TITLE_LINES], 1):
-            for delimiter in _DELIMITERS if "\0" not in line else ():
+            for delimiter in _DELIMITERS if line and "\0" not in line else ():
                 titles = (
                     line.lstrip("# ").split() if delimiter == SPACES else next(csv.reader([line], delimiter=delimiter))
                 )
@@ -74,5 +74,6 @@ class Layout:
         return header is not None and not self.missing(header)
 
 
+@lru_cache(maxsize=4096)
 def plain_title(title: str) -> str:
     return re.sub(r"[\W_]", "", unicodedata.normalize("NFKC", title)).casefold()
