@@ -4,14 +4,17 @@ import hashlib
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import chain, count, repeat
 
 from seisdesk.io.contents import Contents
 from seisdesk.io.pick_codes import REPEATS_EXCLUDED, direct_wave, reading_identity
 from seisdesk.model.event import MOST_PICKS, Event, spare_names
+from seisdesk.model.matching import split_code
 from seisdesk.model.pick import Pick
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark
+from seisdesk.model.station import StationKey
 from seisdesk.model.times import to_ns
 
 NEARBY_NS = to_ns(120)
@@ -20,8 +23,14 @@ _SAME_ORIGIN_NS = to_ns(2)
 _SHARED = 0.8
 
 
+@lru_cache(maxsize=1 << 16)
+def _bare_code(code: str) -> str:
+    """Some formats put the network in the code, and others have none."""
+    return split_code(StationKey("", code)).code.casefold()
+
+
 def _kind(pick: Pick) -> tuple[str, str]:
-    return pick.station.casefold(), direct_wave(pick) or pick.phase
+    return _bare_code(pick.station), direct_wave(pick) or pick.phase
 
 
 def _times(picks: Iterable[Pick]) -> dict[tuple[str, str], list[int]]:

@@ -148,6 +148,21 @@ def test_a_distant_network_leaves_the_map_on_the_event_and_its_model_is_announce
     assert corinth.window.notices.bar.text == ""
 
 
+def test_work_resumes_after_an_export_into_the_data_folder(open_desk, data, tmp_path):
+    (folder := tmp_path / "data").mkdir()
+    for file in (data / "alaska").iterdir():
+        shutil.copyfile(file, folder / file.name)
+    desk = open_desk(folder)
+    desk.press("Tab", "Right")
+    desk.run("File/Export/QuakeML…")
+    desk.answer_file_dialog(folder / "out.xml")
+    project, picks = desk.state.project.path, desk.state.picks
+    assert desk.state.undo_stack
+    desk.close()
+    desk = open_desk(folder)
+    assert (desk.state.project.path, desk.state.picks, len(desk.state.summaries)) == (project, picks, 7)
+
+
 def test_moved_waveforms_are_found_again(open_desk, tmp_path):
     for name, start_s in ("old", 0), ("decoy", 99):
         (tmp_path / "disk" / name).mkdir(parents=True)

@@ -18,13 +18,15 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.report import ASSUMED, Report
 
 
-def read_changed(paths: Sequence[Path], known: Stamps, progress: Progress, answers: Answers) -> tuple[Contents, Stamps]:
+def read_changed(
+    paths: Sequence[Path], known: Stamps, progress: Progress, answers: Answers, are_named: bool = True
+) -> tuple[Contents, Stamps]:
     """The files whose size or date is not among the `known`."""
     from seisdesk.io.registry import read_files
 
     files = list_files(paths)
     stamps = file_stamps(files)
-    changed = {path: named for path, named in files.items() if known.get(str(path)) != stamps[str(path)]}
+    changed = {path: named and are_named for path, named in files.items() if known.get(str(path)) != stamps[str(path)]}
     contents = read_files(changed, progress, answers)
     if not contents.kinds and not known:
         raise InputError(" ".join(["no stations, picks, model or waveforms here.", *contents.notes[:3]]), paths[0])
@@ -37,12 +39,14 @@ def is_up_to_date(project_path: Path, paths: Sequence[Path]) -> bool:
 
 
 def _resume(earlier: Path, paths: Sequence[Path], progress: Progress, answers: Answers) -> Report | None:
-    """New records join the project, but changed tables cannot be merged with the analyst's edits."""
+    """New files join the project, but a table that has changed cannot be merged with the analyst's edits."""
     with closing(Project(earlier)) as project:
         known = project.bookmark("stamps") or {}
-        contents, stamps = read_changed(paths, known, progress, answers)
-        if contents.stations or contents.picks or contents.events or contents.models:
+        old_files = [path for path in list_files(paths) if str(path) in known]
+        changed = read_changed(old_files, known, progress, answers, are_named=False)[0] if old_files else Contents()
+        if changed.stations or changed.picks or changed.events or changed.models:
             return None
+        contents, stamps = read_changed(paths, known, progress, answers)
         project.edit(lambda: store_contents(project, contents, progress))
         project.set_bookmark("stamps", stamps)
         return dict(project.bookmark("report"))
