@@ -24,19 +24,21 @@ _SHARED = 0.8
 
 
 @lru_cache(maxsize=1 << 16)
-def _bare_code(code: str) -> str:
+def _spellings(network: str, code: str) -> set[str]:
     """Some formats put the network in the code, and others have none."""
-    return split_code(StationKey("", code)).code.casefold()
+    name = split_code(StationKey(network, code))
+    return {name.code.casefold(), "".join(name).casefold()}
 
 
-def _kind(pick: Pick) -> tuple[str, str]:
-    return _bare_code(pick.station), direct_wave(pick) or pick.phase
+def _kinds(pick: Pick) -> list[tuple[str, str]]:
+    return [(spelling, direct_wave(pick) or pick.phase) for spelling in _spellings(pick.network, pick.station)]
 
 
 def _times(picks: Iterable[Pick]) -> dict[tuple[str, str], list[int]]:
     times = defaultdict(list)
     for pick in picks:
-        times[_kind(pick)].append(pick.time_ns)
+        for kind in _kinds(pick):
+            times[kind].append(pick.time_ns)
     return times
 
 
@@ -48,7 +50,8 @@ def _lacking(event: Event, picks: Iterable[Pick]) -> list[Pick]:
         for pick in picks
         if all(
             abs(time - pick.time_ns) > (to_ns(0.51) if pick.is_coda_end else _ROUNDING_NS)
-            for time in times.get(_kind(pick), ())
+            for kind in _kinds(pick)
+            for time in times.get(kind, ())
         )
     ]
 
@@ -69,7 +72,9 @@ def restates(event: Event, other: Event) -> bool:
 def additions(event: Event, other: Event) -> Event:
     """What `other` adds to `event`. A second reading of a phase arrives excluded."""
     taken = _times(pick for pick in event.picks if not (pick.excluded or pick.is_for_magnitude))
-    picks = (replace(pick, excluded=True) if _kind(pick) in taken else pick for pick in _lacking(event, other.picks))
+    picks = (
+        replace(pick, excluded=True) if taken.keys() & _kinds(pick) else pick for pick in _lacking(event, other.picks)
+    )
     return replace(
         other,
         picks=tuple(picks),

@@ -44,6 +44,13 @@ def test_an_export_that_lies_among_its_sources_adds_no_event(project, data, tmp_
     assert project.counts()["events"] == 50
 
 
+@pytest.mark.parametrize("name", ["AK_RC01_--", "AK.RC01", "AKRC01", "rc01"])
+def test_a_pick_under_another_spelling_of_its_station_is_not_new(project, name):
+    store(project, Contents(events=[Event("1", (Pick("RC01", "P", 0, network="AK"),))]))
+    store(project, Contents(events=[Event("2", (Pick(name, "Pg", 0),))]))
+    assert project.counts()["picks"] == 1
+
+
 def test_a_revised_event_adds_its_new_picks_and_second_readings_are_excluded(project):
     store(project, Contents(events=[EVENT]))
     store(project, Contents(events=[replace(EVENT, picks=(PICKS[0].moved_by(10**8), Pick("F", "P", 9)))]))
