@@ -21,14 +21,15 @@ class Exporting(QObject):
         super().__init__(state)
         self._state, self.worker = state, Worker(self)
 
-    def export(self, kind: str, path: Path, keys: list[int] | None = None) -> None:
-        """`kind` is one of WRITERS. The events, or all, are located anew, so that no solution is out of date."""
+    def export(self, kind: str, path: Path) -> None:
+        """`kind` is one of WRITERS. The events are located anew, so that no solution is out of date."""
         state, writer = self._state, WRITERS[kind]
         if not state.project:
             return
         if path.resolve() == (source := state.project.path):
             state.failed.emit(InputError("that is the project itself", path))
             return
+        keys = None
         if writer.holds == WAVEFORMS:
             keys = [state.current.key] if state.current else []
 

@@ -1,7 +1,7 @@
 """What a writer is given, and the names and numbers that several formats have to fit into few columns."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 
@@ -11,6 +11,7 @@ from seisdesk.model.instrument import Instrument
 from seisdesk.model.matching import split_code
 from seisdesk.model.pick import Pick
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.progress import Progress
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.trace import WaveformSpan
@@ -29,7 +30,7 @@ class Export:
     settings: LocationSettings = field(default_factory=LocationSettings)
     instruments: Sequence[Instrument] = ()
     waveforms: Sequence[WaveformSpan] = ()
-    progress: Callable[[int, int], None] = lambda done, total: None
+    progress: Progress = lambda done, total: None
     losses: Counter[str] = field(default_factory=Counter)
 
     @property

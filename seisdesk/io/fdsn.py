@@ -17,12 +17,12 @@ from seisdesk.io.files import replacing
 from seisdesk.io.job_process import run_as_job, tell
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import spare_names
+from seisdesk.model.progress import Progress
 from seisdesk.model.request import SERVICES, Request
+from seisdesk.model.station import KM_PER_DEGREE
 from seisdesk.model.times import format_time, iso_time
 
-Progress = Callable[[int, int], None]
 LARGEST_REPLY_BYTES = 4 << 30
-_KM_PER_DEGREE = 111.195
 _NOUNS = {"station": "stations", "event": "events", "dataselect": "waveforms"}
 _NO_DATA = 204
 _UNSUPPORTED = 400, 501
@@ -50,7 +50,7 @@ def _query(request: Request, service: str) -> dict[str, Any]:
         query |= {name: ",".join(text.replace(",", " ").split()) or "*" for name, text in codes.items()}
     if request.region and service != "dataselect":
         north, east, radius_km = request.region
-        query |= {"latitude": north, "longitude": east, "maxradius": round(radius_km / _KM_PER_DEGREE, 5)}
+        query |= {"latitude": north, "longitude": east, "maxradius": round(radius_km / KM_PER_DEGREE, 5)}
     if service == "event" and request.least_magnitude is not None:
         query["minmagnitude"] = request.least_magnitude
     return query | {"station": {"level": "response"}, "event": {"includearrivals": "true"}}.get(service, {})

@@ -37,10 +37,9 @@ from seisdesk.io.formats import (
 )
 from seisdesk.io.input_file import SKIP_FILE, Answers, InputFile
 from seisdesk.model.errors import Ambiguity, InputError
+from seisdesk.model.progress import Progress
 from seisdesk.model.report import READ, SKIPPED, Remark
 from seisdesk.model.words import counted, listed
-
-Progress = Callable[[int, int], None]
 
 
 class Reader(NamedTuple):

@@ -1,7 +1,7 @@
 """Finding waveform files that have moved."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from contextlib import suppress
 from itertools import takewhile
 from pathlib import Path
@@ -9,6 +9,7 @@ from pathlib import Path
 from seisdesk.io.files import list_files
 from seisdesk.io.registry import read_files
 from seisdesk.model.errors import InputError
+from seisdesk.model.progress import Progress
 from seisdesk.model.trace import WaveformSpan
 
 
@@ -23,7 +24,7 @@ def _holds(path: Path, spans: list[WaveformSpan]) -> bool:
     return False
 
 
-def find_moved(lost: Iterable[WaveformSpan], folder: Path, progress: Callable[[int, int], None]) -> dict[Path, Path]:
+def find_moved(lost: Iterable[WaveformSpan], folder: Path, progress: Progress) -> dict[Path, Path]:
     """A file of the same name counts only if it holds the same channels from the same times."""
     by_name, by_path = defaultdict(list), defaultdict(list)
     for path in list_files([folder]):

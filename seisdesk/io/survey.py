@@ -64,7 +64,7 @@ def _unmatched(picked: set[StationKey], recorded: set[StationKey], inventory: In
     for text, names in (
         (
             "picks are not used at stations without coordinates",
-            [n for n in picked if places and inventory.stations and not places[n]],
+            [n for n in picked if inventory.stations and not places[n]],
         ),
         ("picks name no network, and several have the code", [name for name in picked if len(places[name]) > 1]),
         ("picks of several networks share one station", [name for name, own in networks.items() if len(own) > 1]),

@@ -2,7 +2,7 @@
 
 import os
 import threading
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
@@ -21,13 +21,11 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.event import MOST_PICKS, Event
 from seisdesk.model.origin import Use
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.progress import Progress
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.velocity import VelocityModel
-
-# Called with the events done and their total. It may raise to cancel.
-Progress = Callable[[int, int], None]
 
 _ORIGIN_COLUMNS = {
     "latitude": "latitude",

@@ -19,10 +19,9 @@ from seisdesk.model.event import Event, spare_names
 from seisdesk.model.matching import split_code
 from seisdesk.model.origin import Origin, ReportedOrigin, Use
 from seisdesk.model.pick import AMPLITUDE, Pick
-from seisdesk.model.station import StationKey
+from seisdesk.model.station import KM_PER_DEGREE, StationKey
 from seisdesk.model.times import iso_time
 
-_KM_PER_DEGREE = 111.195
 _CONFIDENCE = 90.0
 _LONGEST_CODE = 8
 _EVENT_TYPES = {"earthquake": "earthquake", "blast": "explosion", "other": "other event"}
@@ -62,11 +61,11 @@ def _pick(pick: Pick) -> Fields:
 
 
 def _origin(origin: Origin, arrivals: int) -> Fields:
-    east_km_per_degree = _KM_PER_DEGREE * max(math.cos(math.radians(origin.latitude)), 1e-6)
+    east_km_per_degree = KM_PER_DEGREE * max(math.cos(math.radians(origin.latitude)), 1e-6)
     above, below = origin.depth_km - origin.depth_low_km, origin.depth_high_km - origin.depth_km
     return {
         "time": {"value": iso_time(origin.time_ns), "uncertainty": origin.time_error_s},
-        "latitude": {"value": origin.latitude, "uncertainty": origin.north_error_km / _KM_PER_DEGREE},
+        "latitude": {"value": origin.latitude, "uncertainty": origin.north_error_km / KM_PER_DEGREE},
         "longitude": {"value": origin.longitude, "uncertainty": origin.east_error_km / east_km_per_degree},
         "depth": {
             "value": 1000 * origin.depth_km,
@@ -85,7 +84,7 @@ def _origin(origin: Origin, arrivals: int) -> Fields:
             "standardError": origin.rms_s,
             "azimuthalGap": origin.gap_deg,
             "secondaryAzimuthalGap": origin.secondary_gap_deg,
-            "minimumDistance": origin.nearest_km / _KM_PER_DEGREE,
+            "minimumDistance": origin.nearest_km / KM_PER_DEGREE,
         },
         "originUncertainty": {
             "minHorizontalUncertainty": 1000 * origin.semi_minor_km,
@@ -197,7 +196,7 @@ class _EventElement:
                 "pickID": pick_name,
                 "phase": pick.phase,
                 "azimuth": arrival.azimuth_deg,
-                "distance": (arrival.distance_km or 0) / _KM_PER_DEGREE,
+                "distance": (arrival.distance_km or 0) / KM_PER_DEGREE,
                 "takeoffAngle": _quantity(arrival.takeoff_deg),
                 "timeResidual": arrival.residual_s,
                 "timeWeight": 0.0 if arrival.use == Use.BLUNDER else arrival.weight,

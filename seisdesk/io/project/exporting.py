@@ -1,20 +1,19 @@
 """What a writer needs of a project."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 
 from seisdesk.io.export import Export
 from seisdesk.io.project.store import Project
 from seisdesk.io.writers import EVENTS, MODEL, STATIONS, WAVEFORMS, Writer
 from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.progress import Progress
 from seisdesk.model.times import EARLIEST_NS, LATEST_NS
 
 _EVENTS_AT_ONCE = 1000  # an edit has to wait for the reading of one such batch
 
 
-def export_of(
-    project: Project, writer: Writer, keys: Iterable[int] | None, progress: Callable[[int, int], None]
-) -> Export:
+def export_of(project: Project, writer: Writer, keys: Iterable[int] | None, progress: Progress) -> Export:
     """The events with those keys, or all, with no location tried."""
     keys = [] if writer.holds == MODEL else project.keys_between(EARLIEST_NS, LATEST_NS) if keys is None else keys
     keys, events = sorted(keys), []

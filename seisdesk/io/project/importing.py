@@ -1,6 +1,6 @@
 """Putting what was read into a project."""
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,12 +12,12 @@ from seisdesk.io.project.store import Project
 from seisdesk.io.sites import gather_stations
 from seisdesk.io.survey import doubled_channels, match_names, totals
 from seisdesk.model.event import Event
+from seisdesk.model.progress import Progress
 from seisdesk.model.report import ASSUMED, MATCHED, NEW_MODEL, SKIPPED, Remark, Report, report_of
 
 DEFAULT_MODEL = "iasp91"
 NO_MODEL = f"No velocity model was given, so {DEFAULT_MODEL} is used"
 
-Progress = Callable[[int, int], None]
 # Each file's size and date, by path.
 Stamps = dict[str, list[int]]
 
@@ -88,8 +88,8 @@ def _store_model(project: Project, contents: Contents) -> None:
 
 def store_contents(project: Project, contents: Contents, progress: Progress = lambda done, total: None) -> Report:
     """Call it within `Project.edit`."""
-    before = set(project.ranked_stations())
-    project.set_stations(stations := gather_stations(contents, project.ranked_stations()))
+    before = project.ranked_stations()
+    project.set_stations(stations := gather_stations(contents, before))
     project.add_instruments(contents.instruments)
     project.add_waveforms(contents.waveforms)
     counts = _store_events(project, contents, progress)
@@ -97,7 +97,7 @@ def store_contents(project: Project, contents: Contents, progress: Progress = la
     names = project.picked_channels(), project.waveforms(), project.stations(), project.aliases(CHOSEN)
     project.set_aliases(network_tables.MATCHED, match_names(contents, *names))
     contents.remarks += doubled_channels(contents.waveforms, contents.instruments)
-    totals(contents, len({station.key for station, _ in set(stations) - before}), *counts)
+    totals(contents, len({station.key for station, _ in set(stations) - set(before)}), *counts)
     report = report_of(contents.remarks)
     project.set_bookmark("report", report)
     return report

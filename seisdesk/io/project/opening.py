@@ -12,9 +12,10 @@ from seisdesk.io.contents import Contents
 from seisdesk.io.files import list_files
 from seisdesk.io.input_file import Answers
 from seisdesk.io.job_process import run_as_job
-from seisdesk.io.project.importing import Progress, Stamps, file_stamps, store_contents
+from seisdesk.io.project.importing import Stamps, file_stamps, store_contents
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
+from seisdesk.model.progress import Progress
 from seisdesk.model.report import ASSUMED, Report
 
 
