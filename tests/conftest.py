@@ -34,11 +34,17 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def example_folder(tmp_path_factory):
+    from seisdesk.controller.files import EXAMPLE_MASTER
     from seisdesk.example.build import build
 
     folder = tmp_path_factory.mktemp("example")
-    build(folder / "master.seisdesk")
+    build(folder / EXAMPLE_MASTER)
     return folder
+
+
+@pytest.fixture(scope="session")
+def example_path(example_folder):
+    return next(example_folder.glob("*.seisdesk"))
 
 
 @pytest.fixture

@@ -2,7 +2,7 @@
 
 import argparse
 import codecs
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -21,7 +21,7 @@ from seisdesk.model.velocity import VelocityModel
 class Inputs:
     inventory: Inventory
     picks: PickTable
-    model: VelocityModel
+    model: VelocityModel | None
     settings: LocationSettings
 
 
@@ -98,7 +98,10 @@ def chosen_model(
     return replace(model, flat_earth=model.flat_earth or options.flat_earth, **interfaces)
 
 
-def read_inputs(options: argparse.Namespace) -> Inputs:
+def read_inputs(
+    options: argparse.Namespace, needs: Sequence[str] = ("stations", "picks", "model"), records: Contents | None = None
+) -> Inputs:
+    """`records` are waveforms that were read already. They gain the instruments of the station files."""
     from seisdesk.io.gathering import gather_picks
     from seisdesk.io.registry import read_kind
     from seisdesk.io.sites import gather_stations
@@ -111,18 +114,26 @@ def read_inputs(options: argparse.Namespace) -> Inputs:
         with closing(Project(options.project, only_read=True)) as project:
             inventory, model, settings = project.inventory(), project.model(), project.location_settings()
             picks = PickTable.from_events(project.events(with_documents=True))
-    elif missing := [f"--{name}" for name in ("stations", "picks", "model") if not getattr(options, name)]:
+    elif missing := [f"--{name}" for name in needs if not getattr(options, name)]:
         raise InputError(f"give {' and '.join(missing)}, or a project file")
     contents = read_kind("stations", options.stations or [], answers_of(options))
+    if records:
+        instruments = contents.instruments.copy()
+        contents.extend(records)
+        records.instruments += instruments
     stations = [station for station, _ in gather_stations(contents)] or inventory.stations
-    model = chosen_model(options, model, contents)
+    if options.model or model or "model" in needs:
+        model = chosen_model(options, model, contents)
     if options.picks:
         found = read_kind("picks", options.picks, answers_of(options))
         picks = gather_picks(found)
         contents.remarks += found.remarks
-    if options.picks or options.stations:
+    if (options.picks or options.stations) and (stations or "stations" in needs):
         picked = {(each.network, each.station, "") for each in picks.readings}
-        inventory = Inventory(stations, {**inventory.aliases, **match_names(contents, picked, (), stations)})
+        matches = match_names(contents, picked, records.waveforms if records else (), stations)
+        inventory = Inventory(stations, {**inventory.aliases, **matches})
+    elif not options.project:
+        inventory = Inventory(stations)
     warn(*contents.notes)
     return Inputs(inventory, picks, model, replace(settings, magnitudes=[settings.magnitudes, *contents.scales][-1]))
 

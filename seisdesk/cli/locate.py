@@ -82,6 +82,7 @@ def execute(options: argparse.Namespace) -> int:
 
     from seisdesk.io.export import Export
 
+    assert inputs.model
     settings = replace(inputs.settings, **chosen)
     catalogue = locate_catalogue(inputs.picks, inputs.inventory, inputs.model, settings, show_progress)
     warn(*catalogue.warnings)

@@ -10,6 +10,7 @@ from typing import NoReturn
 
 from seisdesk.cli.console import BAD_INPUT, NOTHING_COMPUTED, warn
 from seisdesk.model.errors import Ambiguity, InputError
+from seisdesk.model.findings import NoAnswer
 from seisdesk.model.words import sentence
 
 # Each is a module of this package with `add_arguments` and `execute`. Only the one that runs is imported.
@@ -19,6 +20,11 @@ COMMANDS = {
     "fetch": "download stations, events and waveforms from an FDSN server",
     "locate": "locate events from their picks",
     "traveltime": "travel times of phases in a model",
+    "slowness": "velocity and direction of a wave across stations, from picks or a beam",
+    "reflector": "depth and dip of a reflector, and focal depths from later phases",
+    "wadati": "Vp/Vs and origin times from S−P times, by event or region",
+    "crust": "blasts, incidence, average velocities, stations left out and similar events",
+    "strain": "phase velocity from strain, DAS or rotation beside a seismometer",
 }
 
 
@@ -46,6 +52,9 @@ def main(arguments: Sequence[str]) -> int:
         remedy = f", or give --{error.question} {' or '.join(error.readings)}" if isinstance(error, Ambiguity) else ""
         warn(f"error: {error}{remedy}")
         return BAD_INPUT
+    except NoAnswer as refusal:
+        warn(str(refusal))
+        return NOTHING_COMPUTED
     except BrokenPipeError:
         return 0
     except KeyboardInterrupt:

@@ -6,7 +6,7 @@ from dataclasses import asdict
 import numpy as np
 from PySide6.QtCore import QObject, Signal
 
-from seisdesk.controller.archive import FileCache
+from seisdesk.analysis.archive import FileCache
 from seisdesk.controller.catalogue import new_event
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.records import Records

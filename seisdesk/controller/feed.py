@@ -7,7 +7,7 @@ from functools import partial
 
 from PySide6.QtCore import QObject, Signal
 
-from seisdesk.controller.archive import Archive, FileCache
+from seisdesk.analysis.archive import Archive, FileCache
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.treatment import Treatment
 from seisdesk.core.signal.segments import outline

@@ -32,6 +32,7 @@ from seisdesk.model.report import Report
 __all__ = ["IMPORT", "PROJECT_SUFFIX", "Files", "is_project"]
 
 PROJECT_SUFFIX, IMPORT = SUFFIX, "Import"
+EXAMPLE_MASTER = f"master-2{SUFFIX}"  # a new number has the example built again; copies of the old one stay whole
 
 
 class Files(QObject):
@@ -80,7 +81,7 @@ class Files(QObject):
 
     def open_example(self, afresh: bool = False) -> None:
         folder = self._preferences.home / "example"
-        master = folder / f"master{SUFFIX}"
+        master = folder / EXAMPLE_MASTER
 
         def build(job: Job) -> None:
             if not master.is_file():

@@ -55,7 +55,7 @@ class Geography(QObject):
 
     def project(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
         """Km east and north of the network's centre, along the last axis."""
-        return np.stack((self._plane or LocalPlane(0, 0)).project(latitudes, longitudes), axis=-1)
+        return (self._plane or LocalPlane(0, 0)).points(latitudes, longitudes)
 
     def place(self, east_km: float, north_km: float) -> tuple[float, float]:
         latitude, longitude = (self._plane or LocalPlane(0, 0)).geographic(east_km, north_km)

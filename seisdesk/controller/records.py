@@ -5,7 +5,7 @@ from dataclasses import replace
 
 from PySide6.QtCore import QObject, Signal
 
-from seisdesk.controller.archive import Archive, FileCache
+from seisdesk.analysis.archive import Archive, FileCache
 from seisdesk.controller.feed import Feed
 from seisdesk.controller.jobs import Job
 from seisdesk.controller.locating import Locating

@@ -6,7 +6,7 @@ import numpy as np
 import pyproj
 from numpy.typing import ArrayLike
 
-from seisdesk.model.arrays import Floats
+from seisdesk.model.arrays import Bools, Floats
 
 _WGS84 = pyproj.Geod(ellps="WGS84")
 
@@ -44,8 +44,22 @@ class LocalPlane:
         distance, azimuth, _ = distance_and_azimuths(self.latitude, self.longitude, latitudes, longitudes)
         return distance * np.sin(np.radians(azimuth)), distance * np.cos(np.radians(azimuth))
 
+    def points(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
+        """As `project`, along a last axis."""
+        return np.stack(self.project(latitudes, longitudes), axis=-1)
+
     def geographic(self, east_km: ArrayLike, north_km: ArrayLike) -> tuple[Floats, Floats]:
         """Latitudes and longitudes."""
         azimuth, metres = np.degrees(np.arctan2(east_km, north_km)), 1000 * np.hypot(east_km, north_km)
         longitudes, latitudes, _ = _solve(_WGS84.fwd, self.longitude, self.latitude, azimuth, metres)
         return latitudes, longitudes
+
+
+def is_inside(corners: Floats, points: Floats) -> Bools:
+    """Whether rows of east and north lie in a polygon, by the even-odd rule."""
+    inside = np.zeros(len(points), bool)
+    for (x1, y1), (x2, y2) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
+        if y1 != y2:
+            x, y = points.T
+            inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+    return inside

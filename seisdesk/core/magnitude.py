@@ -7,13 +7,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from seisdesk.core.statistics import MAD_TO_SIGMA
 from seisdesk.model.arrays import Floats
 from seisdesk.model.magnitude import MagnitudeScales
 from seisdesk.model.pick import AMPLITUDE, CODA_END
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.times import SECOND_NS
-
-_MAD_TO_SIGMA = 1.4826
 
 
 def local_magnitude(amplitude_nm: float, hypocentral_km: float, scales: MagnitudeScales) -> float:
@@ -58,7 +57,7 @@ def rate_events(
                 values[kind, event][reading.network, reading.station].append(value)
     for (kind, event), stations in values.items():
         means = np.array([np.mean(own) for own in stations.values()])
-        by_event[kind][event] = np.median(means), _MAD_TO_SIGMA * np.median(abs(means - np.median(means))), len(means)
+        by_event[kind][event] = np.median(means), MAD_TO_SIGMA * np.median(abs(means - np.median(means))), len(means)
     return by_pick, by_event
 
 

@@ -9,8 +9,10 @@ import numpy as np
 
 from seisdesk.core.signal.amplitude import largest_swing
 from seisdesk.core.signal.ground_motion import ground_motion
+from seisdesk.example import array
 from seisdesk.example.seismograms import COUNTS_PER_M_S, RATE_HZ, Ray, background, rays_to, shaking
-from seisdesk.example.sources import FOLDER, Source, read_sources
+from seisdesk.example.sources import FOLDER, Source, read_regions, read_sources
+from seisdesk.example.teleseism import teleseism
 from seisdesk.io import waveforms
 from seisdesk.io.builtin_models import builtin_model
 from seisdesk.io.files import replacing
@@ -33,6 +35,7 @@ _CLEAR_OF_OTHERS_S = 0.6
 _SWARM_EVENTS = 8
 _SWARM_COMMENT = "Synthetic continuous records with more events in them: try Event > Search All Records"
 _CLEAR_COUNTS = 200.0
+_TOMIEDA = 35.3624, 134.3662
 
 
 def _readings(station: Station, rays: dict[str, Ray], random: np.random.Generator) -> list[Pick]:
@@ -91,9 +94,13 @@ def record(
             Trace(ChannelId("", station.code, "", f"HH{c}"), start_ns, RATE_HZ, row)
             for c, row in zip("ZNE", motion, strict=True)
         ]
+    return _write(traces, path), picks
+
+
+def _write(traces: list[Trace], path: Path) -> list[WaveformSpan]:
     with replacing(path) as draft:
         waveforms.write_miniseed(traces, draft)
-    return [WaveformSpan(path, "MSEED", trace.id, trace.start_ns, trace.end_ns, RATE_HZ) for trace in traces], picks
+    return [WaveformSpan(path, "MSEED", trace.id, trace.start_ns, trace.end_ns, trace.rate_hz) for trace in traces]
 
 
 def _swarm(sources: list[Source], random: np.random.Generator) -> list[Source]:
@@ -125,11 +132,21 @@ def build(path: Path) -> None:
     spans += record(_swarm(sources, random), stations, model, folder / "continuous.mseed", random)[0]
     events.append(Event("continuous", time_ns=spans[-1].start_ns + 15 * SECOND_NS, comment=_SWARM_COMMENT))
 
+    small, source = array.array_stations(stations[0]), array.array_source(sources)
+    own_spans, picks = record([source], stations + small, model, folder / "array.mseed", random)
+    spans += own_spans
+    events.append(Event(array.NAME, tuple(picks), time_ns=source.time_ns, comment=array.COMMENT))
+    instruments = [with_flat_response(name, RATE_HZ, COUNTS_PER_M_S) for name in {span.id for span in spans}]
+
+    distant, traces, benioffs = teleseism(stations[0], random)
+    spans += _write(traces, folder / "teleseism.mseed")
+    events.append(distant)
+
     def fill() -> None:
-        project.add_instruments(
-            with_flat_response(name, RATE_HZ, COUNTS_PER_M_S) for name in {span.id for span in spans}
-        )
-        project.add_stations(stations)
+        project.add_instruments(instruments + benioffs)
+        project.add_stations(stations + small)
+        project.set_setting("regions", read_regions(stations[0]))
+        project.set_setting("shots", {blast.id: _TOMIEDA})
         project.set_setting("model", model)
         project.add_waveforms(spans)
         keys = {event.id: project.add_event(event) for event in events}

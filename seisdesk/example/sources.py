@@ -6,10 +6,18 @@ from dataclasses import dataclass
 
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.io.resources import RESOURCES
+from seisdesk.model.analyses import Region
 from seisdesk.model.station import Station
 from seisdesk.model.times import parse_time
 
 FOLDER = RESOURCES / "example"
+# West, east, south and north, around his groups of hypocentres.
+_REGIONS_KM = {
+    "Kurayoshi and Misasa": (-44, -26, -20, -3),
+    "Shikano": (-24, -10.5, -12, 1),
+    "Tottori": (-9, 17, -13, 3),
+    "Ohara and Yamasaki": (6, 30, -57, -37),
+}
 
 
 @dataclass(frozen=True)
@@ -37,3 +45,11 @@ def read_sources(tottori: Station) -> list[Source]:
                 Source(row["region"], time_ns, latitude, longitude, float(row["depth_km"]), float(row["duration_s"]))
             )
     return sources
+
+
+def read_regions(tottori: Station) -> list[Region]:
+    plane, regions = LocalPlane(tottori.latitude, tottori.longitude), []
+    for name, (west, east, south, north) in _REGIONS_KM.items():
+        latitudes, longitudes = plane.geographic([west, east, east, west], [south, south, north, north])
+        regions.append(Region(name, tuple(latitudes.round(4).tolist()), tuple(longitudes.round(4).tolist())))
+    return regions

@@ -15,7 +15,8 @@ from seisdesk.model.times import EARLIEST_NS, LATEST_NS
 HIGHEST_SITE_M = 9000.0
 DEEPEST_SENSOR_M = 15000.0
 KM_PER_DEGREE = 111.195
-_EARTH_KM, _SLOW_S_KM_S = 6371.0, 3.0
+EARTH_RADIUS_KM = 6371.0
+_SLOW_S_KM_S = 3.0
 
 
 def station_label(network: str, code: str) -> str:
@@ -93,7 +94,11 @@ class Station:
 
 
 def _point_km(station: Station) -> tuple[float, float, float]:
-    north, east, radius = math.radians(station.latitude), math.radians(station.longitude), _EARTH_KM - station.depth_km
+    north, east, radius = (
+        math.radians(station.latitude),
+        math.radians(station.longitude),
+        EARTH_RADIUS_KM - station.depth_km,
+    )
     return (
         radius * math.cos(north) * math.cos(east),
         radius * math.cos(north) * math.sin(east),

@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from seisdesk import locate
-from seisdesk.controller.archive import Archive
+from seisdesk.analysis.archive import Archive
 from seisdesk.core.autopick import Picker
 from seisdesk.example.seismograms import rays_to
 from seisdesk.example.sources import read_sources
@@ -17,8 +17,8 @@ from tests.support.synthetic import GEOD
 
 
 @pytest.fixture
-def project(example_folder):
-    with closing(Project(example_folder / "master.seisdesk")) as project:
+def project(example_path):
+    with closing(Project(example_path)) as project:
         yield project
 
 

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from seisdesk.controller.archive import Archive
+from seisdesk.analysis.archive import Archive
 from seisdesk.io.files import list_files
 from seisdesk.io.registry import read_files
 from seisdesk.model.station import Inventory

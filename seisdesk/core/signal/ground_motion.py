@@ -3,7 +3,9 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.typing import NDArray
 
+from seisdesk.model.arrays import Floats
 from seisdesk.model.instrument import Response
 from seisdesk.model.trace import Trace
 
@@ -25,6 +27,14 @@ def low_corner_hz(response: Response) -> float:
     )
 
 
+def response_at(response: Response, hertz: Floats) -> NDArray[np.complex128]:
+    """Held above a water level, so that it can be divided by."""
+    gain = np.abs(response.values)
+    parts = np.log(np.maximum(gain, _WATER_LEVEL * gain.max())), np.unwrap(np.angle(response.values))
+    log_gain, phase = (np.interp(hertz, response.frequencies_hz, part) for part in parts)
+    return np.exp(log_gain + 1j * phase)
+
+
 def ground_motion(trace: Trace, response: Response, motion: str) -> Trace:
     """Division by the response, between a causal high-pass at `low_corner_hz` and a taper at 0.8 to 0.9 of Nyquist.
 
@@ -41,14 +51,6 @@ def ground_motion(trace: Trace, response: Response, motion: str) -> Trace:
         samples[-edge:] *= ramp[::-1]
     size = next_fast_len(count + int(6 / corner_hz * trace.rate_hz), real=True)
     hertz = np.fft.rfftfreq(size, 1 / trace.rate_hz)[1:]
-    log_gain, phase = (
-        np.log(np.maximum(np.abs(response.values), _WATER_LEVEL * np.abs(response.values).max())),
-        np.unwrap(np.angle(response.values)),
-    )
-    instrument = np.exp(
-        np.interp(hertz, response.frequencies_hz, log_gain) + 1j * np.interp(hertz, response.frequencies_hz, phase)
-    )
-
     s = 2j * np.pi * hertz
     wanted = s ** (_DERIVATIVES[motion] - response.derivative)
     if motion == "Wood-Anderson":
@@ -57,5 +59,5 @@ def ground_motion(trace: Trace, response: Response, motion: str) -> Trace:
         pole = 2 * np.pi * corner_hz * np.exp(1j * np.pi * (2 * k + HIGH_PASS_ORDER + 1) / (2 * HIGH_PASS_ORDER))
         wanted *= s / (s - pole)
     wanted *= 0.5 + 0.5 * np.cos(np.pi * np.clip((2 * hertz / trace.rate_hz - 0.8) / 0.1, 0, 1))
-    spectrum = rfft(samples, size) * np.append(0, wanted / instrument)
+    spectrum = rfft(samples, size) * np.append(0, wanted / response_at(response, hertz))
     return replace(trace, samples=irfft(spectrum, size)[:count].astype(np.float32))

@@ -13,9 +13,9 @@ import numpy as np
 from seisdesk.core.jit import kernel, subkernel
 from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
+from seisdesk.model.station import EARTH_RADIUS_KM
 from seisdesk.model.velocity import MODEL_BOTTOM_KM, VelocityModel
 
-EARTH_RADIUS_KM = 6371.0
 # A huge sphere stands in for a flat earth: no slice is then exactly uniform, so no ray runs to infinity.
 FLAT_RADIUS_KM = 1e9
 TOP, BOTTOM = 0, 1

@@ -3,6 +3,7 @@
 import copy
 import io
 import re
+import warnings
 import zlib
 from functools import lru_cache
 from typing import Any
@@ -29,7 +30,8 @@ _CHANNEL_TEXT = re.compile(r"(?i)\W*Network\s*\|\s*Station\s*\|\s*Location\s*\|\
 _BLANK_LINE = re.compile(rb"(?m)^[ \t|]*\n")
 # How often an input unit is differentiated from displacement.
 _UNITS = re.compile(r"(?P<prefix>[NCM]?)M(?P<first>/S(EC)?(?P<second>\*\*2|\^?2|/S(EC)?)?)?|M/\(S(EC)?\*\*2\)")
-_METRES = {"": 1.0, "C": 1e-2, "M": 1e-3, "N": 1e-9}
+_GAUGE_UNITS = re.compile(r"(?:(?P<prefix>[NUM]?)(?:M/M|STRAIN|(?P<rotation>RAD(?:IANS?)?))|1)(?P<rate>/S(EC)?)?")
+_PREFIXES = {"": 1.0, "C": 1e-2, "M": 1e-3, "U": 1e-6, "N": 1e-9}
 _POINTS = 800
 _APART_M = 50
 _HEAD_BYTES = 4096
@@ -143,18 +145,22 @@ def with_flat_response(name: ChannelId, rate_hz: float | None, counts: float, un
 @lru_cache(maxsize=4096)
 def with_pendulum_response(name: ChannelId, counts: float, unit: str, period_s: float, damping: float) -> Instrument:
     """`counts` are for one `unit` well above the natural frequency. With no period the response is flat."""
-    from obspy.core import inventory
-
     if min(period_s, damping) <= 0:
         return with_flat_response(name, None, counts, unit.upper())
     poles = np.roots([1, 2 * damping, 1]) * 2 * np.pi / period_s
-    hertz = 10 / period_s
-    level = abs((2j * np.pi * hertz) ** 2 / np.prod(2j * np.pi * hertz - poles))
-    units = unit.upper(), "COUNTS"
+    return with_poles(name, counts, unit.upper(), 2, poles, 10 / period_s)
+
+
+def with_poles(name: ChannelId, gain: float, unit: str, zeros: int, poles: Any, hertz: float) -> Instrument:
+    """A response of gain s^zeros / product(s - pole), whose sensitivity is stated at that frequency."""
+    from obspy.core import inventory
+
+    level = abs((2j * np.pi * hertz) ** zeros / np.prod(2j * np.pi * hertz - poles))
+    units = unit, "COUNTS"
     stage = inventory.PolesZerosResponseStage(
-        1, counts * level, hertz, *units, "LAPLACE (RADIANS/SECOND)", hertz, [0j, 0j], list(poles + 0j), 1 / level
+        1, gain * level, hertz, *units, "LAPLACE (RADIANS/SECOND)", hertz, [0j] * zeros, list(poles + 0j), 1 / level
     )
-    sensitivity = inventory.InstrumentSensitivity(counts * level, hertz, *units)
+    sensitivity = inventory.InstrumentSensitivity(gain * level, hertz, *units)
     return _with_response(name, None, inventory.Response(instrument_sensitivity=sensitivity, response_stages=[stage]))
 
 
@@ -167,23 +173,43 @@ def unpacked_channel(packed: bytes) -> Any:
 @lru_cache(maxsize=1024)
 def response_of(packed: bytes, rate_hz: float) -> Response:
     """Raises InputError for one that is not of ground motion, or that cannot be evaluated."""
+    response, units = _response_and_units(packed)
+    if not (unit := _UNITS.fullmatch(units.upper())):
+        raise InputError(f"its response is to {units}, not to ground motion")
+    derivative = 2 if unit["second"] or unit["prefix"] is None else 1 if unit["first"] else 0
+    # ObsPy converts stages to metres, but a bare sensitivity never reaches it.
+    size = 1.0 if response.response_stages else _PREFIXES[unit["prefix"] or ""]
+    return _evaluated(response, rate_hz, ("DISP", "VEL", "ACC")[derivative], size, derivative)
+
+
+@lru_cache(maxsize=64)
+def gauge_response_of(packed: bytes, rate_hz: float) -> tuple[Response, bool]:
+    """Counts for a unit of strain or a radian, or for their rate, and whether it is of rotation."""
+    response, units = _response_and_units(packed)
+    if not (unit := _GAUGE_UNITS.fullmatch(units.upper().replace("NANO", "N").replace("MICRO", "U"))):
+        raise InputError(f"its response is to {units}, not to strain or rotation")
+    size = _PREFIXES[unit["prefix"] or ""]
+    return _evaluated(response, rate_hz, "DEF", size, int(bool(unit["rate"]))), bool(unit["rotation"])
+
+
+def _response_and_units(packed: bytes) -> tuple[Any, str]:
     response = unpacked_channel(packed).response
     first = response.response_stages[0] if response.response_stages else response.instrument_sensitivity
-    if not (unit := _UNITS.fullmatch((first.input_units or "").upper().replace(" ", ""))):
-        raise InputError(f"its response is to {first.input_units}, not to ground motion")
-    derivative = 2 if unit["second"] or unit["prefix"] is None else 1 if unit["first"] else 0
+    return response, (first.input_units or "").replace(" ", "") or "nothing"
+
+
+def _evaluated(response: Any, rate_hz: float, output: str, unit_size: float, derivative: int) -> Response:
     nyquist = rate_hz / 2
     frequencies = np.unique([*np.geomspace(nyquist * 1e-5, nyquist, _POINTS), *np.linspace(0, nyquist, _POINTS)[1:]])
     if not response.response_stages:
-        return Response(
-            frequencies, np.full(len(frequencies), first.value / _METRES[unit["prefix"] or ""], complex), derivative
-        )
-    output = ("DISP", "VEL", "ACC")[derivative]
+        values = np.full(len(frequencies), response.instrument_sensitivity.value, complex)
+        return Response(frequencies, values / unit_size, derivative)
     try:
-        with OBSPY_LOCK:
+        with OBSPY_LOCK, warnings.catch_warnings():
+            warnings.filterwarnings("ignore", "The unit .* is not known")  # of no account when it is not converted
             values = response.get_evalresp_response_for_frequencies(
                 frequencies, output, hide_sensitivity_mismatch_warning=True
             )
     except Exception as error:  # evalresp raises every kind
         raise InputError(f"its response cannot be evaluated ({error})") from error
-    return Response(frequencies, values, derivative)
+    return Response(frequencies, values / unit_size, derivative)

@@ -1,4 +1,4 @@
-"""A project's stations, instruments and waveform files."""
+"""A project's stations, instruments, waveform files and places on the map."""
 
 import json
 from collections import Counter
@@ -9,6 +9,7 @@ from seisdesk.io.project import records
 from seisdesk.io.project.database import AMONG, Database, decoding, equal, insert, relative
 from seisdesk.io.project.records import STATION_COLUMNS
 from seisdesk.io.sites import FROM_LIST, Ranked
+from seisdesk.model.analyses import BenioffConstants, Region, StrainSettings
 from seisdesk.model.instrument import Instrument
 from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.trace import ChannelId, WaveformSpan
@@ -52,6 +53,21 @@ class NetworkTables(Database):
 
     def inventory(self) -> Inventory:
         return Inventory(self.stations(), self.aliases(MATCHED) | self.aliases(CHOSEN))
+
+    @decoding
+    def regions(self) -> list[Region]:
+        stored = self.setting("regions") or ()
+        return [Region(each["name"], tuple(each["latitudes"]), tuple(each["longitudes"])) for each in stored]
+
+    @decoding
+    def shot_points(self) -> dict[str, tuple[float, float]]:
+        """The known latitude and longitude of blasts, by event id."""
+        return {name: (float(north), float(east)) for name, (north, east) in (self.setting("shots") or {}).items()}
+
+    @decoding
+    def strain_settings(self) -> StrainSettings:
+        stored = self.setting("strain") or {}
+        return StrainSettings(**stored | {"benioff": BenioffConstants(**stored.get("benioff", {}))})
 
     def add_waveforms(self, spans: Sequence[WaveformSpan]) -> None:
         """What is known of these files is replaced."""

@@ -1,0 +1,81 @@
+"""How an array's directions and slownesses depart from the expected ones over many events (Mikumo 1965)."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+
+import numpy as np
+
+from seisdesk.analysis.slowness import chosen_stations, expected_times_s, expected_vector
+from seisdesk.analysis.study import Study, plane_of, seen_from, source_of
+from seisdesk.core.array.geometry import NEARLY_COLLINEAR, flatness
+from seisdesk.core.array.plane_wave import fit_plane_wave
+from seisdesk.core.statistics import azimuth_of, mean_of, turn_deg
+from seisdesk.model.event import Event
+from seisdesk.model.findings import NoAnswer, Row, Summary
+from seisdesk.model.station import Station, StationKey
+from seisdesk.model.times import SECOND_NS
+
+_SECTORS = "north", "east", "south", "west"
+
+
+def analyse_deviations(
+    study: Study, events: Sequence[Event], phase: str, chosen: Collection[StationKey] | None
+) -> Summary:
+    """A station's delay is its O-C less the event's mean. Subtracting it from picks is the station's correction."""
+    rows: list[Row] = []
+    delays: dict[Station, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
+    for event in study.counted_off(events):
+        picks = study.picks_of(event, phase)
+        if len(stations := chosen_stations(list(picks), chosen)) < 3:
+            continue
+        plane, places = plane_of(stations)
+        computed = expected_times_s(study, source := source_of(event, plane), stations, phase)
+        if source is None or computed is None or flatness(places) < NEARLY_COLLINEAR:
+            continue
+        times = np.array([picks[site].time_ns - source.time_ns for site in stations]) / SECOND_NS
+        slowness = fit_plane_wave(places, times, np.array([study.error_s(picks[site]) for site in stations])).slowness
+        expected, facts = expected_vector(places, computed), slowness.facts
+        if expected is None or not (size := facts["slowness_s_km"]) or not (direction := facts["back_azimuth_deg"]):
+            continue
+        distance, azimuth, _ = (float(each[0]) for each in seen_from(plane, [source]))
+        # The fit's own errors would hold the curvature that the comparison cancels.
+        errors = fit_plane_wave(places, times - computed, np.array([study.error_s(picks[site]) for site in stations]))
+        along = slowness.vector / size.value
+        error_along, error_across = (
+            math.sqrt(a @ errors.slowness.covariance @ a) for a in (along, along[::-1] * [1, -1])
+        )
+        rows.append(
+            {
+                "event": event.id,
+                "back_azimuth_deg": azimuth,
+                "distance_km": distance,
+                "direction_deviation_deg": turn_deg(azimuth_of(expected), direction.value),
+                "direction_error_deg": min(math.degrees(error_across / size.value), 180.0),
+                "slowness_deviation_s_km": size.value - float(np.hypot(*expected)),
+                "slowness_error_s_km": error_along,
+                "event_key": event.key,
+            }
+        )
+        for site, delay in zip(stations, times - computed - np.mean(times - computed), strict=True):
+            for sector in "", _SECTORS[round(azimuth / 90) % 4]:
+                delays[site][sector].append(delay)
+    if not rows:
+        raise NoAnswer(f"This takes located events with {phase} at 3 stations that are not on a line.")
+    corrections = [
+        {
+            "station": site.label,
+            "events": len(own[""]),
+            "delay_s": mean_of(own[""]).value,
+            "error_s": mean_of(own[""]).error,
+            **{f"from_{side}_s": float(np.mean(own[side])) if own[side] else None for side in _SECTORS},
+            "site_key": site,
+        }
+        for site, own in delays.items()
+    ]
+    facts_of_all = {
+        "events": len(rows),
+        "mean_direction_deviation_deg": mean_of([row["direction_deviation_deg"] for row in rows]),
+        "mean_slowness_deviation_s_km": mean_of([row["slowness_deviation_s_km"] for row in rows]),
+    }
+    return Summary(facts_of_all, {"by_event": rows, "station_delays": corrections})

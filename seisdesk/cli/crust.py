@@ -1,0 +1,71 @@
+"""seisdesk crust"""
+
+import argparse
+from dataclasses import replace
+
+from seisdesk.cli.console import number
+from seisdesk.cli.reporting import report
+from seisdesk.cli.studying import add_study_arguments, gather, only_event, positive
+from seisdesk.model.errors import InputError
+from seisdesk.model.findings import NoAnswer, Summary
+from seisdesk.model.settings import DEEPEST_SOURCE_KM
+
+# Each method, with what it does and the inputs that it needs.
+_METHODS = {
+    "blast": ("apparent velocity from time against distance", "stations picks"),
+    "incidence": ("angles of incidence, near-surface velocity and wave types", "stations picks model waveforms"),
+    "velocities": ("the model's average velocity against distance and depth", "model"),
+    "left-out": ("O−C at stations left out of the location", "stations picks model"),
+    "similar": ("groups of similar waveforms", "stations picks waveforms"),
+}
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    choices = parser.add_subparsers(dest="method", required=True, metavar="METHOD")
+    own = {name: choices.add_parser(name, help=summary, description=summary) for name, (summary, _) in _METHODS.items()}
+    for name, method in own.items():
+        add_study_arguments(method, "waveforms" in _METHODS[name][1])
+    own["blast"].add_argument("--at", nargs=2, type=number, metavar=("LAT", "LON"), help="the shot point")
+    for name in "blast", "velocities":
+        own[name].add_argument("--phase", default="P", metavar="NAME", help="default: P")
+    own["velocities"].add_argument("--distance", type=positive, default=120.0, metavar="KM", help="up to (default 120)")
+    own["velocities"].add_argument("--depth", type=positive, default=24.0, metavar="KM", help="down to (default 24)")
+    own["left-out"].add_argument("--station", metavar="STA", help="default: each in turn")
+    own["similar"].add_argument("--station", metavar="STA", help="default: the one with most P picks")
+    own["similar"].add_argument("--least", type=positive, metavar="COEFFICIENT", help="within a group (default 0.7)")
+
+
+def execute(options: argparse.Namespace) -> int:
+    return report(_summary(options), options)
+
+
+def _summary(options: argparse.Namespace) -> Summary:
+    from seisdesk.analysis import crust, incidence, similarity
+
+    material = gather(options, _METHODS[options.method][1].split())
+    study = material.study
+    station = material.station(options.station) if getattr(options, "station", None) else None
+    if options.method == "blast":
+        if options.at and not (abs(options.at[0]) <= 90 and abs(options.at[1]) <= 360):
+            raise InputError("--at takes a latitude and then a longitude")
+        if not (event := only_event([e for e in material.events if e.kind == "blast"] or material.events)):
+            raise NoAnswer("There is no event.")
+        shot = options.at or material.shot_points.get(event.id)
+        event = event if shot else replace(material, events=[event]).located()[0]
+        return crust.analyse_blast(study, event, shot, options.phase)
+    if options.method == "velocities":
+        if options.distance > 2000 or options.depth > DEEPEST_SOURCE_KM:
+            raise InputError(f"the chart reaches at most 2,000 km far and {DEEPEST_SOURCE_KM:g} km deep")
+        return crust.chart_velocities(study.need_model(), options.phase, options.distance, options.depth).summary
+    if options.method == "left-out":
+        return crust.analyse_left_out(study, material.events, station)
+    if options.method == "incidence":
+        return incidence.analyse_incidence(study, material.located())
+    if (options.least or 0) > 1:
+        raise InputError("--least is a coefficient, so at most 1")
+    summary = similarity.analyse_similarity(
+        study, material.events, station, options.least or similarity.USUAL_LIKENESS
+    ).summary
+    if station and summary.facts["station"] != station.label:
+        raise NoAnswer(f"Fewer than 2 events have a P pick and a record at {station.label}.")
+    return summary

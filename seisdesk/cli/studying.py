@@ -1,0 +1,134 @@
+"""The project or files that an analysis starts from."""
+
+import argparse
+from collections.abc import Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from seisdesk.cli.console import number, show_progress, warn
+from seisdesk.cli.inputs import add_input_arguments, answers_of, read_inputs
+from seisdesk.cli.reporting import add_json_argument
+from seisdesk.io.contents import Contents
+from seisdesk.model.analyses import Region, StrainSettings
+from seisdesk.model.errors import InputError
+from seisdesk.model.event import Event
+from seisdesk.model.instrument import Instruments
+from seisdesk.model.matching import split_code
+from seisdesk.model.station import StationKey
+from seisdesk.model.times import FIRST_YEAR, LAST_YEAR, parse_time, to_datetime
+from seisdesk.model.words import counted, listed
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.study import Study
+
+
+@dataclass
+class Material:
+    study: "Study"
+    events: list[Event]
+    regions: list[Region] = field(default_factory=list)
+    shot_points: dict[str, tuple[float, float]] = field(default_factory=dict)
+    strain: StrainSettings = field(default_factory=StrainSettings)
+
+    def located(self) -> list[Event]:
+        """As they were read, if there is no model."""
+        can_locate = self.study.model and self.study.inventory.stations and any(event.picks for event in self.events)
+        return self.study.located(self.events) if can_locate else self.events
+
+    def station(self, name: str) -> StationKey:
+        inventory = self.study.inventory
+        for key in StationKey("", name), split_code(StationKey("", name)):
+            if len(keys := {inventory.stations[k].key for k in inventory.candidates(*key)}) == 1:
+                return keys.pop()
+        known = listed(dict.fromkeys(station.label for station in inventory.stations))
+        raise InputError(f"{name} names no station, or more than one; there are {known}")
+
+
+def positive(text: str) -> float:
+    if (value := number(text)) <= 0:
+        raise argparse.ArgumentTypeError(f"{text} is not above 0")
+    return value
+
+
+def not_negative(text: str) -> float:
+    if (value := number(text)) < 0:
+        raise argparse.ArgumentTypeError(f"{text} is below 0")
+    return value
+
+
+def moment(text: str) -> int:
+    try:
+        if FIRST_YEAR <= to_datetime(time_ns := parse_time(text)).year <= LAST_YEAR:
+            return time_ns
+    except (ValueError, OverflowError):
+        pass
+    raise argparse.ArgumentTypeError(f"{text} is not a time such as 2012-08-14T03:07:46")
+
+
+def add_study_arguments(parser: argparse.ArgumentParser, with_waveforms: bool = True) -> None:
+    add_input_arguments(parser)
+    if with_waveforms:
+        parser.add_argument("--waveforms", nargs="+", action="extend", type=Path, metavar="FILE", help="or folders")
+    parser.add_argument("--event", nargs="+", action="extend", metavar="ID", help="only these")
+    add_json_argument(parser)
+
+
+def add_window_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--start", type=moment, metavar="TIME", help="of the window, in UTC")
+    parser.add_argument("--length", type=positive, metavar="S", help="of the window")
+    parser.add_argument("--band", nargs=2, type=positive, metavar=("LO", "HI"), help="in Hz")
+
+
+def window_of(options: argparse.Namespace) -> tuple[int, int] | None:
+    if (options.start is None) != (options.length is None):
+        raise InputError("give --start and --length together")
+    if (options.length or 0) > 1e7:
+        raise InputError("--length is in seconds, and cannot be so long")
+    return None if options.start is None else (options.start, options.start + round(options.length * 1e9))
+
+
+def gather(options: argparse.Namespace, needs: Sequence[str]) -> Material:
+    """`needs` are the options that must be given unless a project is."""
+    from seisdesk.analysis.archive import Archive
+    from seisdesk.analysis.study import Study
+    from seisdesk.io.files import list_files
+    from seisdesk.io.registry import read_files
+
+    records = Contents()
+    if paths := getattr(options, "waveforms", None):
+        records = read_files(list_files(paths), show_progress, answers_of(options))
+        if not records.waveforms:
+            raise InputError(" ".join(["there are no waveforms in it.", *records.notes[:3]]), paths[0])
+    inputs = read_inputs(options, needs, records)
+    spans, instruments, stored = records.waveforms, records.instruments, {}
+    if options.project:
+        from seisdesk.io.project.store import Project
+
+        with closing(Project(options.project, only_read=True)) as project:
+            spans, instruments = spans or project.waveforms(), [*project.instruments(), *instruments]
+            stored = {
+                "regions": project.regions(),
+                "shot_points": project.shot_points(),
+                "strain": project.strain_settings(),
+            }
+    events = list(inputs.picks.events())
+    if unknown := [name for name in options.event or () if name not in inputs.picks.event_ids]:
+        raise InputError(f"there is no event {listed(unknown)}; there are {listed(inputs.picks.event_ids)}")
+    chosen = [event for event in events if (event.id in options.event if options.event else event.review != "rejected")]
+    if not options.event and len(chosen) < len(events):
+        warn(f"left out {counted(len(events) - len(chosen), 'rejected event')}")
+    inventory = inputs.inventory
+    parts = inventory, inputs.model, inputs.settings, Archive(spans, inventory), Instruments(instruments, inventory)
+    return Material(Study(*parts, progress=lambda done, total: show_progress(done + 1, total)), chosen, **stored)  # type: ignore[arg-type]
+
+
+def only_event(events: Sequence[Event], near_ns: int | None = None) -> Event | None:
+    """Of several, the last that began by that time."""
+    if len(events) > 1 and near_ns is not None:
+        begun = [event for event in events if event.reference_ns <= near_ns + 60 * 10**9]
+        return max(begun, key=lambda event: event.reference_ns, default=None)
+    if len(events) > 1:
+        raise InputError(f"choose one event with --event; there are {listed(event.id for event in events)}")
+    return events[0] if events else None

@@ -1,0 +1,1 @@
+"""Slowness across an array of stations, and at one station from strain."""

@@ -1,0 +1,149 @@
+"""Phase velocity at one station, from the ground's gradient and its velocity (Mikumo and Aki 1964).
+
+For a plane wave whose slowness vector q points to its source, du_j/dx_i = q_i v_j. So a gauge reads q . M v, where
+the matrix M says what it measures. Rates and accelerations obey the same law. Velocities here are in km/s.
+"""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from seisdesk.core.array.plane_wave import Slowness
+from seisdesk.core.signal.bands import analytic
+from seisdesk.core.statistics import estimate, jackknife_covariance, unit_vector
+from seisdesk.model.arrays import Floats, Ints
+from seisdesk.model.findings import Estimate, NoAnswer
+
+LEAST_COHERENCE, MOST_LAG_DEG = 0.8, 25.0
+NODAL_DEG = 10.0
+ROTATION = np.array([[0, 0.5], [-0.5, 0]])  # anticlockwise from above
+_FASTEST_KM_S = 100.0
+_BLOCKS = 8
+_FEWEST_CYCLES = 1.0
+_LEAST_PEAK = 0.2  # of the window's largest
+
+
+def along(azimuth_deg: float) -> Floats:
+    """The matrix of a rod or a fibre, with extension positive."""
+    return np.outer(unit_vector(azimuth_deg), unit_vector(azimuth_deg))
+
+
+class Ratio(NamedTuple):
+    """Without a velocity, `refusal` says why. `lag_deg` is the phase left after a change of sign."""
+
+    velocity: Estimate | None
+    coherence: float
+    lag_deg: float
+    period_s: float
+    refusal: str = ""
+
+
+@dataclass(frozen=True)
+class Pair:
+    """Compensated records on the same samples, whose ratio is a velocity.
+
+    `level` is the size of the whole horizontal motion, where that is known, and tells when the axis is nodal.
+    """
+
+    motion: Floats
+    gradient: Floats
+    rate_hz: float
+    level: Floats | None = None
+
+    @cached_property
+    def _analytic(self) -> tuple[np.ndarray, np.ndarray]:
+        return analytic(self.motion), analytic(self.gradient)
+
+    @property
+    def envelope(self) -> Floats:
+        return np.abs(self._analytic[0])
+
+    def ratio(self, part: slice) -> Ratio:
+        """Eq. 9, the ratio of mean absolute amplitudes, with the sign that the paper drops."""
+        motion, gradient = (each[part] for each in self._analytic)
+        sizes = np.abs([self.motion[part], self.gradient[part]])
+        if len(motion) < _BLOCKS or not sizes.sum(axis=1).all():
+            return Ratio(None, 0.0, math.nan, math.nan, "a record is flat, or the window holds too few samples")
+        product = np.vdot(gradient, motion) / np.linalg.norm(motion) / np.linalg.norm(gradient)
+        sign = math.copysign(1, product.real)
+        coherence, lag = min(float(abs(product)), 1.0), math.degrees(np.angle(sign * product))
+        period = 2 * math.pi / self.rate_hz / max(float(np.angle(np.vdot(motion[:-1], motion[1:]))), 1e-9)
+        value = float(sizes[0].sum() / sizes[1].sum())
+        is_still = (
+            self.level is not None and sizes[0].sum() < math.sin(math.radians(NODAL_DEG)) * self.level[part].sum()
+        )
+        for holds, refusal in (
+            (len(motion) / self.rate_hz < _FEWEST_CYCLES * period, "the window is shorter than a cycle"),
+            (is_still, "the axis is nodal: the ground hardly moves along it"),
+            (coherence < LEAST_COHERENCE, "the records are not alike"),
+            (abs(lag) > MOST_LAG_DEG, "the records do not agree in phase"),
+            (value > _FASTEST_KM_S, f"the axis is nodal, or a gain is wrong: the ratio is over {_FASTEST_KM_S:g} km/s"),
+        ):
+            if holds:
+                return Ratio(None, coherence, lag, period, refusal)
+        rest = sizes.sum(axis=1) - np.add.reduceat(sizes, _block_starts(sizes[0]), axis=1).T
+        error = math.sqrt(jackknife_covariance(rest[:, :1] / rest[:, 1:])[0, 0])
+        return Ratio(estimate(sign * value, error, _BLOCKS - 1), coherence, lag, period)
+
+    def peaks(self, part: slice) -> tuple[Ints, Floats]:
+        """Eq. 8 at each peak or trough that the other record has too: their samples, and the ratios."""
+        motion, gradient = (each[part] for each in self._analytic)
+        size = np.abs(motion.real)
+        tops = 1 + np.flatnonzero((size[1:-1] > size[:-2]) & (size[1:-1] >= size[2:]))
+        tops = tops[(size[tops] > _LEAST_PEAK * size.max(initial=0)) & (gradient[tops] != 0)]
+        ratios = motion[tops] / gradient[tops]
+        agree = np.abs(ratios.real) > np.abs(ratios) * math.cos(math.radians(MOST_LAG_DEG))
+        agree &= np.abs(ratios) <= _FASTEST_KM_S
+        return tops[agree] + (part.start or 0), (np.abs(ratios) * np.sign(ratios.real))[agree]
+
+    def around(self, period_s: float) -> "Pair":
+        """Through a Gaussian filter a third of an octave wide."""
+        count = len(self.motion)
+        gain = np.exp(-25 * (np.fft.rfftfreq(2 * count, 1 / self.rate_hz) * period_s - 1) ** 2)
+        motion, gradient = np.fft.irfft(np.fft.rfft([self.motion, self.gradient], 2 * count) * gain)[:, :count]
+        return replace(self, motion=motion, gradient=gradient, level=None)
+
+
+def _block_starts(sizes: Floats) -> Ints:
+    """Blocks with equal shares of the signal, so that leaving any one out tells as much."""
+    starts = np.cumsum(sizes).searchsorted(np.arange(_BLOCKS) / _BLOCKS * sizes.sum())
+    return np.minimum(np.maximum.accumulate(starts - np.arange(_BLOCKS)), len(sizes) - _BLOCKS) + np.arange(_BLOCKS)
+
+
+def slowness_from_gauges(velocity: Floats, gauges: Floats, matrices: Floats) -> Slowness:
+    """Least squares for q, from rows of east and north `velocity` and a row of `gauges` for each matrix.
+
+    Noise in the velocity would shrink q, so it is divided by the correlation of the fit. Where one rotation gauge
+    sees motion on a line, the motion is taken to be transverse.
+    """
+    design = np.einsum("gij,jt->gti", matrices, velocity)
+    normal = np.einsum("gti,gtj->ij", design, design)
+    least, most = np.linalg.eigvalsh(normal)
+    is_rotation = len(matrices) == 1 and np.allclose(matrices[0], ROTATION)
+    if not (most > 0 and gauges.any() and (is_rotation or least > math.tan(math.radians(NODAL_DEG)) ** 2 * most)):
+        raise NoAnswer("An axis is nodal for this wave, so its direction cannot be told.")
+
+    def solve(kept: Ints | slice) -> tuple[Floats, float]:
+        rows, values = design[:, kept].reshape(-1, 2), gauges[:, kept].ravel()
+        vector = np.linalg.lstsq(rows, values, rcond=0.05 if is_rotation else None)[0]
+        correlation = float(np.linalg.norm(rows @ vector) / max(np.linalg.norm(values), 1e-300))
+        return vector / max(correlation, 1e-9), correlation
+
+    vector, correlation = solve(slice(None))
+    if correlation < LEAST_COHERENCE:
+        raise NoAnswer("No single plane wave explains the records, so there is no direction.")
+    starts, samples = _block_starts(np.hypot(*velocity)), np.arange(gauges.shape[1])
+    blocks = starts.searchsorted(samples, side="right").clip(1)
+    left_out = np.array([solve(samples[blocks != block + 1])[0] for block in range(_BLOCKS)])
+    return Slowness(vector, jackknife_covariance(left_out), _BLOCKS - 1, 1.0)
+
+
+def calibrate(expected_km_s: Floats, measured_km_s: Floats) -> tuple[Estimate, float]:
+    """The factor that takes measured velocities to expected ones by least squares, and the scatter that is left."""
+    weight = float(measured_km_s @ measured_km_s)
+    factor, freedom = float(expected_km_s @ measured_km_s) / weight, len(measured_km_s) - 1
+    scatter = math.sqrt(((expected_km_s - factor * measured_km_s) ** 2).sum() / freedom) if freedom else math.nan
+    return estimate(factor, scatter / math.sqrt(weight), freedom), scatter

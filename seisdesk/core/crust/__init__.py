@@ -1,0 +1,1 @@
+"""Reflectors, Vp/Vs and other measures of the crust (Tsukuda 1976)."""
