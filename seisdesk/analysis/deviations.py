@@ -13,8 +13,10 @@ from seisdesk.core.array.plane_wave import fit_plane_wave
 from seisdesk.core.statistics import azimuth_of, mean_of, turn_deg
 from seisdesk.model.event import Event
 from seisdesk.model.findings import NoAnswer, Row, Summary
+from seisdesk.model.origin import Origin
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import SECOND_NS
+from seisdesk.model.words import counted
 
 _SECTORS = "north", "east", "south", "west"
 
@@ -23,7 +25,7 @@ def analyse_deviations(
     study: Study, events: Sequence[Event], phase: str, chosen: Collection[StationKey] | None
 ) -> Summary:
     """A station's delay is its O-C less the event's mean. Subtracting it from picks is the station's correction."""
-    rows: list[Row] = []
+    rows, own = list[Row](), 0
     delays: dict[Station, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
     for event in study.counted_off(events):
         picks = study.picks_of(event, phase)
@@ -38,6 +40,7 @@ def analyse_deviations(
         expected, facts = expected_vector(places, computed), slowness.facts
         if expected is None or not (size := facts["slowness_s_km"]) or not (direction := facts["back_azimuth_deg"]):
             continue
+        own += isinstance(source, Origin) and source.stations_used < len(stations) + 3
         distance, azimuth, _ = (float(each[0]) for each in seen_from(plane, [source]))
         # The fit's own errors would hold the curvature that the comparison cancels.
         errors = fit_plane_wave(places, times - computed, np.array([study.error_s(picks[site]) for site in stations]))
@@ -65,17 +68,20 @@ def analyse_deviations(
     corrections = [
         {
             "station": site.label,
-            "events": len(own[""]),
-            "delay_s": mean_of(own[""]).value,
-            "error_s": mean_of(own[""]).error,
-            **{f"from_{side}_s": float(np.mean(own[side])) if own[side] else None for side in _SECTORS},
+            "events": len(sides[""]),
+            "delay_s": mean_of(sides[""]).value,
+            "error_s": mean_of(sides[""]).error,
+            **{f"from_{side}_s": float(np.mean(sides[side])) if sides[side] else None for side in _SECTORS},
             "site_key": site,
         }
-        for site, own in delays.items()
+        for site, sides in delays.items()
     ]
     facts_of_all = {
         "events": len(rows),
         "mean_direction_deviation_deg": mean_of([row["direction_deviation_deg"] for row in rows]),
         "mean_slowness_deviation_s_km": mean_of([row["slowness_deviation_s_km"] for row in rows]),
     }
-    return Summary(facts_of_all, {"by_event": rows, "station_delays": corrections})
+    cautions = [
+        f"Located by little else than these stations, and so hardly deviating: {counted(own, 'event')}."
+    ] * bool(own)
+    return Summary(facts_of_all, {"by_event": rows, "station_delays": corrections}, cautions)

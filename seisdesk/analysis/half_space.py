@@ -21,7 +21,7 @@ from seisdesk.model.velocity import VelocityModel
 from seisdesk.model.words import counted
 
 _DEEPEST_SP_KM, _USUAL_REFLECTOR_KM = 100.0, 15.0
-_FARTHEST_S_MINUS_P_S = 3.0  # beyond this the bounds are too far apart to help
+_FARTHEST_S_MINUS_P_S = 2.0  # beyond this the bounds are too far apart to help
 
 
 def speeds_above_reflector(model: VelocityModel) -> tuple[float, float]:

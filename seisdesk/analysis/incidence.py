@@ -95,7 +95,7 @@ def analyse_incidence(study: Study, events: Sequence[Event]) -> Summary:
     if not rows:
         raise NoAnswer("This takes a located event with a P pick on three components of known orientation.")
     usable = [row for row in rows if row["vp_km_s"] is not None]
-    by_station = []
+    by_station: list[Row] = []
     for name in sorted({row["station"] for row in usable}):
         own = [row for row in usable if row["station"] == name]
         angles, means = [row["first_motion_deg"] for row in own], _mean_speeds(own)

@@ -20,7 +20,7 @@ from seisdesk.model.times import SECOND_NS
 from seisdesk.model.trace import ChannelId, Span, Trace, WaveformSpan
 
 _MOST_SAMPLES = 4_000_000
-_LEVEL_DEG = 10.0
+_LEVEL_DEG, _ABOVE_NOISE = 10.0, 15.0
 _SHARED_ENERGY = 1e-4, 1 - 1e-4
 
 
@@ -50,6 +50,10 @@ class PairedRecords:
     @property
     def span(self) -> Span:
         return self.start_ns, self.time_ns(len(self.gauges[0].samples) - 1)
+
+    @property
+    def bandwidth_hz(self) -> float:
+        return self.band[1] - self.band[0]
 
     def time_ns(self, index: float) -> int:
         return self.start_ns + round(index / self.rate_hz * SECOND_NS)
@@ -158,7 +162,10 @@ def _usual_band(gauge: Trace, motions: Sequence[Trace]) -> tuple[float, float]:
         spectrum = np.abs(np.fft.rfft((trace.samples - trace.samples.mean()) * np.hanning(len(trace.samples)) ** 0.25))
         return np.interp(hertz, np.fft.rfftfreq(len(trace.samples), 1 / trace.rate_hz), spectrum)
 
-    energy = np.cumsum(amplitudes(gauge) * sum(map(amplitudes, motions)))
+    shared = amplitudes(gauge) * sum(map(amplitudes, motions))
+    # White noise is weak, but can be so wide that it would outweigh the wave.
+    clear = (shared - _ABOVE_NOISE * np.median(shared)).clip(0)
+    energy = np.cumsum((clear if np.count_nonzero(clear) > 3 else shared) ** 2)
     low, high = hertz[energy.searchsorted(np.multiply(_SHARED_ENERGY, energy[-1]))].tolist()
     return float(f"{min(low, high / 2):.2g}"), float(f"{high:.2g}")
 

@@ -82,7 +82,7 @@ def later_picks(study: Study, events: Sequence[Event], phases: Sequence[str]) ->
 
 
 def _paths(readings: Sequence[LaterPick]) -> tuple[LocalPlane, Paths]:
-    ends = [*(each.origin for each in readings), *(each.site for each in readings)]
+    ends: list[Origin | Station] = [*(each.origin for each in readings), *(each.site for each in readings)]
     frame, places = plane_of(ends)
     sources, sensors = np.column_stack([places, [each.depth_km for each in ends]]).reshape(2, -1, 3)
     return frame, Paths(sources, sensors, *np.array([waves_of(each.pick.phase) for each in readings]).T)
@@ -134,12 +134,12 @@ def analyse_reflector(
     rows = [
         each.row
         | {
-            "distance_km": paths.distances_km[k],
-            "source_depth_km": each.origin.depth_km,
-            "delay_s": delays[k],
             "depth_km": level[k, 2],
             "error_km": errors[k],
             "half_space_depth_km": half_space[k],
+            "distance_km": paths.distances_km[k],
+            "source_depth_km": each.origin.depth_km,
+            "delay_s": delays[k],
             "residual_s": plane.residuals_s[k] if is_explained[k] else None,
             "latitude": latitudes[k],
             "longitude": longitudes[k],

@@ -9,6 +9,7 @@ import numpy as np
 from seisdesk.analysis.study import Study, covering, source_of
 from seisdesk.core.crust.similarity import correlation_matrix, similar_groups
 from seisdesk.core.signal.bands import confined, sampled
+from seisdesk.model.analyses import USUAL_LIKENESS
 from seisdesk.model.arrays import Floats
 from seisdesk.model.event import Event
 from seisdesk.model.findings import NoAnswer, Summary
@@ -16,7 +17,6 @@ from seisdesk.model.station import StationKey
 from seisdesk.model.times import SECOND_NS, to_ns
 
 MOST_COMPARED_EVENTS = 300
-USUAL_LIKENESS = 0.7
 _BAND_HZ, _RATE_HZ = (2.0, 15.0), 100.0
 _BEFORE_S, _AFTER_S, _MOST_LAG_S = 0.5, 3.0, 0.3
 _USUAL_DELAY_S, _LONGEST_DELAY_S = 5.0, 20.0

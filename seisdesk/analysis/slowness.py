@@ -151,7 +151,7 @@ def analyse_slowness(
         facts["time_distance_velocity_km_s"] = inverse(slope)
     if source_km >= _CURVED_WITHIN_APERTURES * wave.slowness.aperture_km:
         more_facts, more_cautions = array_epicentre(study, event, stations, phase, wave.slowness)
-        facts, cautions = facts | more_facts, cautions + more_cautions
+        facts, cautions = {**facts, **more_facts}, cautions + more_cautions
     if len(stations) == 3:
         cautions.append("Three stations fit any plane wave exactly, so the errors are those stated for the picks.")
 

@@ -1,14 +1,23 @@
 """Phase velocity from a gauge beside a seismometer (Mikumo and Aki 1964)."""
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seisdesk.analysis.pairing import PairedRecords, channel_label, sensor_label
 from seisdesk.analysis.study import Source, Study, seen_from, source_of
-from seisdesk.core.array.gradients import NODAL_DEG, ROTATION, Pair, Ratio, along, calibrate, slowness_from_gauges
+from seisdesk.core.array.gradients import (
+    LEAST_COHERENCE,
+    NODAL_DEG,
+    ROTATION,
+    Pair,
+    Ratio,
+    along,
+    calibrate,
+    slowness_from_gauges,
+)
 from seisdesk.core.array.plane_wave import Slowness
 from seisdesk.core.statistics import PROBABLE, azimuth_of, scaled, unit_vector
 from seisdesk.core.traveltime.expected import Onset, onsets_of_all_phases, rank_phases
@@ -16,12 +25,13 @@ from seisdesk.model.analyses import StrainSettings
 from seisdesk.model.arrays import Floats
 from seisdesk.model.event import Event
 from seisdesk.model.findings import Estimate, NoAnswer, Row, Summary
+from seisdesk.model.pick import Pick
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Span
 
 _SAME_AXIS_DEG = 5.0
 _MOST_WINDOWS, _PERIODS, _MOST_CANDIDATES = 300, 14, 8
-_BODY_WAVES = "P", "PP", "S", "SS", "SSS"  # calibrated on where none is picked
+_BODY_WAVES = "P", "PP", "S", "SS", "SSS"  # calibrated on even if they are not picked
 _SLOWEST_KM_S, _LEAD_S, _MARGIN_S = 2.0, 20.0, 600.0
 
 
@@ -39,9 +49,7 @@ class StrainFindings:
     records: PairedRecords
     pair: Pair
     window: Span
-    slowness: Slowness | None
-    onsets: list[Onset]
-    origin_ns: int | None
+    least_coherence: float = LEAST_COHERENCE
 
 
 def record_span(study: Study, event: Event | None, window: Span | None = None) -> Span:
@@ -86,13 +94,13 @@ def _pair(records: PairedRecords, back_azimuth_deg: float | None, motion: Floats
     if gauge.is_rotation:
         gradient, azimuth, letter = 2 * gauge.samples, None if back_azimuth_deg is None else back_azimuth_deg + 270, "T"
     if azimuth is not None and motion is not None:
-        return Pair(unit_vector(azimuth) @ motion, gradient, records.rate_hz, np.hypot(*motion))
+        return Pair(unit_vector(azimuth) @ motion, gradient, records.rate_hz, records.bandwidth_hz, np.hypot(*motion))
     for axis, samples in _axes(records, back_azimuth_deg) if azimuth is not None else ():
         if abs(cosine := axis @ unit_vector(azimuth or 0)) > math.cos(math.radians(_SAME_AXIS_DEG)):
-            return Pair(np.sign(cosine) * samples, gradient, records.rate_hz)
+            return Pair(np.sign(cosine) * samples, gradient, records.rate_hz, records.bandwidth_hz)
     for each in records.horizontals if azimuth is None else ():
         if each.id.component == letter and each.azimuth_deg is None:
-            return Pair(each.samples, gradient, records.rate_hz)
+            return Pair(each.samples, gradient, records.rate_hz, records.bandwidth_hz)
     if azimuth is None:
         raise NoAnswer("Give the back-azimuth." if gauge.is_rotation else "Give the azimuth of the gauge's axis.")
     raise NoAnswer("The seismometer needs a horizontal along the gauge's axis, or two of known direction.")
@@ -106,7 +114,8 @@ def _direction(records: PairedRecords, motion: Floats | None, part: slice) -> Sl
     if motion[:, part].shape[1] < 20:
         raise NoAnswer("The window is too short for a direction.")
     matrices = np.array([ROTATION if each.is_rotation else along(each.azimuth_deg or 0) for each in gauges])
-    return slowness_from_gauges(motion[:, part], np.array([each.samples[part] for each in gauges]), matrices)
+    rows = np.array([each.samples[part] for each in gauges])
+    return slowness_from_gauges(motion[:, part], rows, matrices, records.rate_hz / records.bandwidth_hz)
 
 
 def _cosine(records: PairedRecords, back_azimuth_deg: float | None) -> float | None:
@@ -119,11 +128,13 @@ def _cosine(records: PairedRecords, back_azimuth_deg: float | None) -> float | N
     return -math.cos(math.radians(gauge.azimuth_deg - back_azimuth_deg))
 
 
+def _unless_nodal(ratio: Ratio, cosine: float | None) -> Ratio:
+    is_nodal = cosine is not None and abs(cosine) < math.sin(math.radians(NODAL_DEG))
+    return ratio.refused("the axis is nodal: it lies across the wave's path") if is_nodal else ratio
+
+
 def _measure(pair: Pair, part: slice, cosine: float | None) -> Ratio:
-    ratio = pair.ratio(part)
-    if cosine is not None and abs(cosine) < math.sin(math.radians(NODAL_DEG)):
-        return ratio._replace(velocity=None, refusal="the axis is nodal: it lies across the wave's path")
-    return ratio
+    return _unless_nodal(pair.ratio(part), cosine)
 
 
 def _row(ratio: Ratio) -> dict[str, Any]:
@@ -137,6 +148,14 @@ def phase_window(time_ns: int, period_s: float) -> Span:
 
 def main_period_s(records: PairedRecords) -> float:
     return 1 / math.sqrt(records.band[0] * records.band[1])
+
+
+def usual_window(study: Study, event: Event | None, records: PairedRecords, selected: Pick | None) -> Span | None:
+    """At the selected pick, or else at the station's first S. None stands for the whole record."""
+    picks = [selected] if selected else []
+    picks += [pick for site, pick in study.picks_of(event, "S").items() if site == records.site] if event else []
+    start, end = records.span
+    return next((phase_window(p.time_ns, main_period_s(records)) for p in picks if start < p.time_ns < end), None)
 
 
 def analyse_strain(
@@ -175,6 +194,7 @@ def analyse_strain(
         if not gauge.is_rotation:
             facts["velocity_km_s"] = own["velocity_km_s"]
     facts |= {
+        "ratio_of_means_km_s": ratio.of_means if ratio.velocity else None,
         "expected_back_azimuth_deg": bearing.back_azimuth_deg,
         "coherence": ratio.coherence,
         "phase_lag_deg": ratio.lag_deg,
@@ -190,13 +210,13 @@ def analyse_strain(
     tables = {
         "windows": _sliding(records, pair, cosine, settings.window_s or 3 * main_period_s(records)),
         "peaks": _peaks(records, pair, part if ratio.velocity else slice(0, 0)),
-        "by_period": _by_period(records, pair, part, cosine),
+        "by_period": [] if "nodal" in ratio.refusal else _by_period(records, pair, part, cosine),
         "candidates": _candidates(records, pair, part, facts["velocity_km_s"], ratio, source, onsets),
         "calibration": _body_waves(study, event, records, pair, cosine, source, onsets),
     }
     facts |= calibration_facts(tables["calibration"], settings.k)
     summary = Summary(facts, tables, cautions, bool(ratio.velocity or facts["velocity_km_s"]))
-    return StrainFindings(summary, records, pair, window, slowness, onsets, source.time_ns if source else None)
+    return StrainFindings(summary, records, pair, window)
 
 
 def _sliding(records: PairedRecords, pair: Pair, cosine: float | None, length_s: float) -> list[Row]:
@@ -205,7 +225,8 @@ def _sliding(records: PairedRecords, pair: Pair, cosine: float | None, length_s:
     starts = np.arange(0, count - size + 1, max(size / 2, (count - size) / _MOST_WINDOWS)).round().astype(int).tolist()
     return [
         {"start_s": start / records.rate_hz, "end_s": (start + size) / records.rate_hz}
-        | _row(_measure(pair, slice(start, start + size), cosine))
+        | _row(ratio := _measure(pair, slice(start, start + size), cosine))
+        | {"ratio_of_means_km_s": ratio.of_means if ratio.velocity else None}
         for start in starts
     ]
 
@@ -216,18 +237,12 @@ def _peaks(records: PairedRecords, pair: Pair, part: slice) -> list[Row]:
 
 
 def _by_period(records: PairedRecords, pair: Pair, part: slice, cosine: float | None) -> list[Row]:
-    """A period that the window holds little of only shows what leaks from others, so it is left out."""
-    start, end, _ = part.indices(len(pair.motion))
-    margin = round(4 / records.band[0] * records.rate_hz)
-    around = slice(max(start - margin, 0), end + margin)
-    near = replace(pair, motion=pair.motion[around], gradient=pair.gradient[around])
-    inner, rows = slice(start - around.start, end - around.start), list[Row]()
-    for period in np.geomspace(1 / records.band[1], 1 / records.band[0], _PERIODS).tolist():
-        narrow = near.around(period)
-        ratio = _measure(narrow, inner, cosine)
-        if narrow.motion[inner].std() > 0.03 * pair.motion[part].std() and 0.8 < ratio.period_s / period < 1.25:
-            speed = scaled(ratio.velocity, cosine) if ratio.velocity and cosine else None
-            rows.append({"period_s": ratio.period_s, "velocity_km_s": speed and speed.value} | _row(ratio))
+    rows: list[Row] = []
+    for found in pair.by_period(part, np.geomspace(1 / records.band[1], 1 / records.band[0], _PERIODS)):
+        ratio = _unless_nodal(found, cosine)
+        speed = scaled(ratio.velocity, cosine) if ratio.velocity and cosine else None
+        true = {"velocity_km_s": speed and speed.value, "velocity_error_km_s": speed and speed.error}
+        rows.append({"period_s": ratio.period_s} | true | _row(ratio))
     return rows
 
 
@@ -274,11 +289,11 @@ def _body_waves(
     source: Source | None,
     onsets: list[Onset],
 ) -> list[Row]:
-    """Measured and expected velocities along the axis: at the station's picks, or else at the usual phases' times."""
+    """Measured and expected velocities along the axis: at the station's picks, and the usual phases' times."""
     if not (event and source and cosine):
         return []
     picked = {p.phase: p.time_ns for p in event.picks if not p.excluded and study.site(p) == records.site}
-    times = picked or {each.phase: source.time_ns + to_ns(each.time_s) for each in onsets if each.phase in _BODY_WAVES}
+    times = {each.phase: source.time_ns + to_ns(each.time_s) for each in onsets if each.phase in _BODY_WAVES} | picked
     rows: list[Row] = []
     for onset in onsets:
         if onset.phase in times and onset.slowness_s_km > 0:

@@ -173,9 +173,10 @@ def analyse_regions(study: Study, events: Sequence[Event], regions: Sequence[Reg
                 "mean_depth_km": float(np.mean(depths)) if depths else None,
                 "depth_deviation_km": deviation(depths),
                 "region_key": number,
+                "outline_key": region,
             }
         )
-    tests = []
+    tests: list[Row] = []
     for one, other in combinations(samples, 2):
         t, chance = t_test(samples[one], samples[other])
         tests.append({"region": one, "against": other, "t": t, "p_value": chance, "differs": chance < 0.05})

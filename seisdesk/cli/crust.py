@@ -6,6 +6,7 @@ from dataclasses import replace
 from seisdesk.cli.console import number
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather, only_event, positive
+from seisdesk.model.analyses import USUAL_LIKENESS
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import NoAnswer, Summary
 from seisdesk.model.settings import DEEPEST_SOURCE_KM
@@ -63,9 +64,7 @@ def _summary(options: argparse.Namespace) -> Summary:
         return incidence.analyse_incidence(study, material.located())
     if (options.least or 0) > 1:
         raise InputError("--least is a coefficient, so at most 1")
-    summary = similarity.analyse_similarity(
-        study, material.events, station, options.least or similarity.USUAL_LIKENESS
-    ).summary
+    summary = similarity.analyse_similarity(study, material.events, station, options.least or USUAL_LIKENESS).summary
     if station and summary.facts["station"] != station.label:
         raise NoAnswer(f"Fewer than 2 events have a P pick and a record at {station.label}.")
     return summary

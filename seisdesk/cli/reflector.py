@@ -8,7 +8,7 @@ from seisdesk.cli.console import number, warn
 from seisdesk.cli.inputs import answers_of
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather, not_negative, positive
-from seisdesk.model.analyses import REFLECTED_PHASES
+from seisdesk.model.analyses import DEPTH_PHASES
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import Summary
 from seisdesk.model.velocity import FASTEST_KM_S, SLOWEST_KM_S
@@ -32,7 +32,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     add("--delay-error", type=positive, default=0.1, metavar="S", help="standard error of a delay (default 0.1)")
     add("--distance-error", type=not_negative, default=0.0, metavar="KM", help="default 0")
     add("--depth-error", type=not_negative, default=0.0, metavar="KM", help="default 0")
-    parser.add_argument("--phase", choices=(*REFLECTED_PHASES, "SP"), default="SxS", help="of --delay, or of the stack")
+    parser.add_argument("--phase", choices=DEPTH_PHASES, default="SxS", help="of --delay, or of the stack")
     parser.add_argument("--method", choices=_METHODS, help="for a project or picks (default: plane)")
     parser.add_argument("--station", metavar="STA", help="of the diagram")
     add_study_arguments(parser)
@@ -110,7 +110,7 @@ def _of_picks(options: argparse.Namespace) -> Summary:
         return half_space.analyse_diagram(readings, _single_station(options, speeds), options.reflector).summary
     if options.method == "stack":
         return stacking.analyse_stack(study, study.located_by_direct_waves(material.events), options.phase).summary
-    events = study.located_by_direct_waves(reflector.with_picks_of(material.events, focal_depths.DEPTH_PHASES))
+    events = study.located_by_direct_waves(reflector.with_picks_of(material.events, DEPTH_PHASES))
     if options.method == "focal-depths":
         return focal_depths.analyse_focal_depths(study, events).summary
     return reflector.analyse_reflector(study, events, speeds).summary

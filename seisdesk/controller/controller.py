@@ -5,6 +5,13 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from seisdesk.controller.analyses.array import ArrayAnalyses
+from seisdesk.controller.analyses.crust import CrustAnalyses
+from seisdesk.controller.analyses.live import Live
+from seisdesk.controller.analyses.material import Material
+from seisdesk.controller.analyses.outlining import Outlining
+from seisdesk.controller.analyses.reflector import ReflectorAnalyses
+from seisdesk.controller.analyses.strain import StrainAnalysis
 from seisdesk.controller.catalogue import Cataloguing
 from seisdesk.controller.comparing import Comparing
 from seisdesk.controller.detecting import Detecting
@@ -51,6 +58,11 @@ class Controller(QObject):
         self.comparing = Comparing(state, self.locating, self.records, self.picking, self.proposing)
         self.inspecting = Inspecting(state, self.records)
         self.geography = Geography(state)
+        material = Material(state, self.locating, self.records)
+        self.array, self.reflector = ArrayAnalyses(material), ReflectorAnalyses(material)
+        self.crust, self.strain = CrustAnalyses(material), StrainAnalysis(material)
+        self.outlining = Outlining(state, self.geography, self.array, self.crust)
+        self._analyses = self.findChildren(Live)
         self._unhurried = QTimer(self, interval=60)
         self._unhurried.timeout.connect(self._start_the_rest)
         self._workers = self.findChildren(Worker)
@@ -85,6 +97,7 @@ class Controller(QObject):
         return not (
             self.locating.is_pending
             or any(timer.isActive() for timer in (self._unhurried, self.inspecting.soon))
+            or any(live.soon.isActive() for live in self._analyses)
             or any(worker.is_busy for worker in self._workers)
         )
 
@@ -96,7 +109,8 @@ class Controller(QObject):
         self.activity_changed.emit()
 
     def close(self) -> None:
-        self._unhurried.stop()
+        for timer in self._unhurried, *(live.soon for live in self._analyses):
+            timer.stop()
         self.files.close()
         for worker in self._workers:
             worker.cancel()

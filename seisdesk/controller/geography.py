@@ -61,8 +61,8 @@ class Geography(QObject):
         latitude, longitude = (self._plane or LocalPlane(0, 0)).geographic(east_km, north_km)
         return float(latitude), float(longitude)
 
-    def around(self, origin: Origin, lines: Sequence[Floats]) -> list[Floats]:
-        """Lines given in km east and north of an epicentre, on the map."""
+    def around(self, origin: Origin | LocalPlane, lines: Sequence[Floats]) -> list[Floats]:
+        """Lines given in km east and north of an epicentre or a plane's centre, on the map."""
         centre, *axes = self.project(*LocalPlane(origin.latitude, origin.longitude).geographic([0, 1, 0], [0, 0, 1]))
         return [centre + line @ (np.array(axes) - centre) for line in lines]
 

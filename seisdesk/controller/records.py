@@ -29,10 +29,10 @@ class Records(QObject):
     def __init__(self, state: State, locating: Locating) -> None:
         super().__init__(state)
         self._state, self._locating = state, locating
-        self.archive, self._instruments = Archive((), state.inventory), Instruments(())
+        self.archive, self.instruments = Archive((), state.inventory), Instruments(())
         self.recipe = Recipe()
         self.band = Band()  # kept while the filter is off
-        self._sensors: dict[StationKey, str] = {}
+        self.sensors: dict[StationKey, str] = {}
         self._rays: dict[StationKey, tuple[float, float]] = {}
         self.overview, self.close_up = (Feed(self, lambda: self.archive, self.treatment) for _ in range(2))
         self.overview.worker.submit(lambda job: waveforms.warm_up(), lambda _: None)
@@ -41,7 +41,7 @@ class Records(QObject):
         locating.settled.connect(self._aim)
 
     def treatment(self, station: StationKey, recipe: Recipe | None = None) -> Treatment:
-        return Treatment(self._instruments, recipe or self.recipe, self._sensors.get(station), self._rays.get(station))
+        return Treatment(self.instruments, recipe or self.recipe, self.sensors.get(station), self._rays.get(station))
 
     def reader(self, recipe: Recipe | None = None) -> Reader:
         """With the sensors as now chosen, and the recipe on show unless another is given."""
@@ -69,8 +69,8 @@ class Records(QObject):
         self._announce()
 
     def choose_sensor(self, station: StationKey, sensor: str) -> None:
-        self._sensors[station] = sensor
-        self._state.bookmark("sensors", [[*key, name] for key, name in self._sensors.items()])
+        self.sensors[station] = sensor
+        self._state.bookmark("sensors", [[*key, name] for key, name in self.sensors.items()])
         self._announce()
 
     def _announce(self) -> None:
@@ -107,7 +107,7 @@ class Records(QObject):
 
     def _open_project(self) -> None:
         assert self._state.project
-        self._sensors = {
+        self.sensors = {
             StationKey(network, code): name for network, code, name in self._state.project.bookmark("sensors") or ()
         }
         self._reindex()
@@ -115,7 +115,7 @@ class Records(QObject):
     def _reindex(self) -> None:
         assert self._state.project
         self.archive = Archive(self._state.project.waveforms(), self._state.inventory)
-        self._instruments = Instruments(self._state.project.instruments(), self._state.inventory)
+        self.instruments = Instruments(self._state.project.instruments(), self._state.inventory)
         self.overview.clear()
         self.close_up.clear()
         self.archive_changed.emit()

@@ -1,10 +1,10 @@
 """Estimates with their errors. scipy.special is imported only when one is made."""
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike
 
 from seisdesk.model.arrays import Floats
 from seisdesk.model.findings import Estimate
@@ -31,11 +31,11 @@ def scaled(of: Estimate, factor: float) -> Estimate:
     return Estimate(of.value * factor, of.error * abs(factor), low, high)
 
 
-def deviation(values: ArrayLike) -> float:
+def deviation(values: Sequence[float] | Floats) -> float:
     return float(np.std(values, ddof=1)) if np.size(values) > 1 else math.nan
 
 
-def mean_of(values: ArrayLike) -> Estimate:
+def mean_of(values: Sequence[float] | Floats) -> Estimate:
     count = np.size(values)
     return estimate(float(np.mean(values)), deviation(values) / math.sqrt(count), count - 1)
 

@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.example.sources import Source
 from seisdesk.model.station import Station
@@ -16,15 +18,10 @@ _CENTRE_KM = 14.0, -9.0  # from TT
 def array_stations(tottori: Station) -> list[Station]:
     plane = LocalPlane(*map(float, LocalPlane(tottori.latitude, tottori.longitude).geographic(*_CENTRE_KM)))
     start_ns, end_ns = parse_time("1975-12-05"), parse_time("1975-12-06")
+    places = np.round(plane.geographic(*np.transpose(_OFFSETS_KM)), 6).T.tolist()
     return [
-        Station(
-            f"A{number}",
-            *(round(float(x), 6) for x in plane.geographic(*offset)),
-            150,
-            start_ns=start_ns,
-            end_ns=end_ns,
-        )
-        for number, offset in enumerate(_OFFSETS_KM, 1)
+        Station(f"A{number}", latitude, longitude, 150, start_ns=start_ns, end_ns=end_ns)
+        for number, (latitude, longitude) in enumerate(places, 1)
     ]
 
 

@@ -120,7 +120,11 @@ def build(path: Path) -> None:
     (folder := path.parent / "synthetic").mkdir(parents=True, exist_ok=True)
     stations, model = read_kind("stations", [FOLDER / "stations.csv"]).stations, builtin_model("tottori")
     (blast,) = read_kind("picks", [FOLDER / "tomieda-blast.csv"]).picks[0].events()
-    events = [replace(blast, comment="Real readings of a quarry blast (Hashizume 1970); the date is a placeholder")]
+    events = [
+        replace(
+            blast, kind="blast", comment="Real readings of a quarry blast (Hashizume 1970); the date is a placeholder"
+        )
+    ]
     spans, random, sources = [], np.random.default_rng(1976), read_sources(stations[0])
     for number, source in enumerate(sources):
         name = f"{source.region}-{format_time(source.time_ns)[:16].replace('-', '').replace(':', '').replace(' ', '-')}"

@@ -25,7 +25,7 @@ RATE_HZ = 1.0
 SOURCE = ReportedOrigin(parse_time("1975-12-10T06:00:00"), -17.5, 177.0, 30.0, agency="invented")
 _COMMENT = "Synthetic strain and pendulum records of an invented distant earthquake: see the Strain dock"
 _COUNT = 3600
-# Period, and displacement in metres along the path and across it. ScS is left for the analyst to identify.
+# Period, and displacement in metres along the path and across it.
 _PULSES = {
     "P": (16, 3e-5, 0),
     "PP": (18, 2e-5, 0),
@@ -34,7 +34,7 @@ _PULSES = {
     "SS": (28, 3e-5, 9e-5),
     "SSS": (30, 2e-5, 6e-5),
 }
-_PICKED = "P", "PP", "S", "SS", "SSS"
+_PICKED = "P", "S"
 _PENDULUM_GAIN, _STRAIN_GAIN = 2e10, 2e13
 
 
@@ -48,7 +48,7 @@ def teleseism(station: Station, random: np.random.Generator) -> tuple[Event, lis
     )
     away, across = unit_vector(back_azimuth + 180), unit_vector(back_azimuth + 270)
     hertz = np.fft.rfftfreq(2 * _COUNT, 1 / RATE_HZ)[1:]
-    s, waves, picks = 2j * np.pi * hertz, [], []
+    s, waves, picks = 2j * np.pi * hertz, list[tuple[Floats, Floats | float]](), []
     for phase, time_s, slowness in onsets(None, list(_PULSES), distance, SOURCE.depth_km or 0):
         period, *sizes = _PULSES[phase]
         pulse = 0.6 * period * (hertz * period) ** 2 * np.exp(-((hertz * period) ** 2) - s * (time_s + period / 2))
@@ -70,7 +70,7 @@ def teleseism(station: Station, random: np.random.Generator) -> tuple[Event, lis
         for letter, row in zip("EN", rows, strict=True):
             name = ChannelId("", station.code, "", code + letter)
             traces.append(
-                Trace(name, SOURCE.time_ns, RATE_HZ, row + random.normal(0, 0.002 * np.abs(rows).max(), _COUNT))
+                Trace(name, SOURCE.time_ns, RATE_HZ, row + random.normal(0, 0.0005 * np.abs(rows).max(), _COUNT))
             )
             instruments.append(with_poles(name, gain, unit, zeros, np.roots(denominator(constants)), 0.04))
     return Event(NAME, tuple(picks), comment=_COMMENT, reported=(SOURCE,)), traces, instruments

@@ -8,11 +8,11 @@ from functools import cache
 
 import numpy as np
 import shiboken6
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QFont, QPainter, QPainterPath, QPolygonF
 from PySide6.QtWidgets import QWidget
 
-from seisdesk.gui.theme import brush, colours, pen
+from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats
 
 Align = Qt.AlignmentFlag
@@ -92,3 +92,15 @@ def round_step(least: float) -> float:
     """The first of 1, 2, 5, 10... that is no smaller."""
     decade = 10.0 ** math.floor(math.log10(least))
     return next(digit * decade for digit in (1, 2, 5, 10) if digit * decade >= least * (1 - 1e-9))
+
+
+def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, is_struck: bool = False) -> float:
+    """Returns its right edge."""
+    metrics = painter.fontMetrics()
+    box = QRectF(x, y, metrics.horizontalAdvance(text) + 2, metrics.height() - 1)
+    painter.fillRect(box, brush(tint(colours().paper, 225)))
+    painter.setPen(pen(colour))
+    painter.drawText(int(x + 1), int(y + metrics.ascent()), text)
+    if is_struck:
+        painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
+    return box.right()

@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
 
-from PySide6.QtCore import QLocale
+from PySide6.QtCore import QLocale, QSignalBlocker
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
@@ -29,12 +29,17 @@ class Field:
     name: str
     label: str
     tip: str = ""
-    options: Mapping[Any, str] | None = None
+    options: Mapping[Any, str] | Callable[[], Mapping[Any, str]] | None = None
     limits: tuple[float, float] | None = None
     unit: str = ""
     decimals: int = 1
     factor: float = 1.0  # shown over stored
     fallback: Callable[[], float] | None = None
+    width: int = 3  # in characters, of a choice whose options change
+
+    @property
+    def choices(self) -> Mapping[Any, str]:
+        return self.options() if callable(self.options) else self.options or {}
 
 
 def number_box(limits: tuple[float, float], decimals: int, unit: str) -> QDoubleSpinBox:
@@ -62,25 +67,31 @@ class Form(QWidget):
         read: Callable[[], Any],
         write: Callable[[Any], object],
         refuse: Callable[[InputError], None],
+        columns: int = 1,
     ) -> None:
         super().__init__()
         self._fields, self._read, self._write, self._refuse = fields, read, write, refuse
         self._is_showing = False
         self.editors: dict[str, Any] = {}
         self.switches: dict[str, QCheckBox] = {}
-        layout = QFormLayout(self)
-        layout.setContentsMargins(8, 6, 8, 6)
-        layout.setVerticalSpacing(4)
-        for field in fields:
-            self._add(layout, field)
+        self._choices: dict[str, list[Any]] = {}
+        row, layouts = QHBoxLayout(self), [QFormLayout() for _ in range(columns)]
+        row.setContentsMargins(*((8, 6, 8, 6) if columns < len(fields) else (5, 3, 5, 1)))
+        for layout in layouts:
+            layout.setVerticalSpacing(4)
+            row.addLayout(layout, 1)
+        for place, field in enumerate(fields):
+            self._add(layouts[place % columns], field)
         self.refresh()
 
     def _add(self, layout: QFormLayout, field: Field) -> None:
         editor: Any
         if field.options:
             editor = QComboBox()
-            editor.addItems(list(field.options.values()))
-            editor.currentIndexChanged.connect(lambda index: self._set(field, list(field.options or ())[index]))
+            if callable(field.options):
+                editor.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+                editor.setMinimumContentsLength(field.width)
+            editor.currentIndexChanged.connect(lambda index: self._set(field, self._choices[field.name][index]))
         elif field.limits:
             editor = number_box(field.limits, field.decimals, field.unit)
             editor.valueChanged.connect(lambda value: self._set(field, value / field.factor))
@@ -119,7 +130,12 @@ class Form(QWidget):
                 editor.setEnabled(value is not None)
                 value = field.fallback() if value is None else value
             if field.options:
-                editor.setCurrentIndex(list(field.options).index(value))
+                if (choices := field.choices) and list(choices) != self._choices.get(field.name):
+                    self._choices[field.name] = list(choices)
+                    with QSignalBlocker(editor):
+                        editor.clear()
+                        editor.addItems(list(choices.values()))
+                editor.setCurrentIndex(list(choices).index(value))
             elif field.limits:
                 editor.setValue(value * field.factor)
             else:

@@ -29,6 +29,7 @@ class Plot(pg.GraphicsView):
         super().__init__()
         self.name, self.hint = name, ""
         self.exported: QWidget = self
+        self.is_shifted = False  # whether Shift was down at the last press or move
         self._drag: Drag | None = None
         self._still: tuple[object, QPixmap] | None = None
         self._pressed: QPointF | None = None
@@ -164,12 +165,14 @@ class Plot(pg.GraphicsView):
             painter.restore()
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
+        self.is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if event.button() == Qt.MouseButton.LeftButton and not self.hint:
             self._pressed, self._drag = event.position(), self.drag_at(event.position())
         if not self._drag and event.button() != Qt.MouseButton.RightButton:
             super().mousePressEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
+        self.is_shifted = bool(event.modifiers() & Qt.KeyboardModifier.ShiftModifier)
         if self._pressed is not None and (event.position() - self._pressed).manhattanLength() > 3:
             self._pressed = None
         if not self._drag:
@@ -222,7 +225,7 @@ class PlotGrid(QWidget):
             grid.setRowStretch(down, 1)
             for across, part in enumerate(row):
                 part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
-                grid.addWidget(part, down, across)
+                grid.addWidget(part, down, across, 1, -1 if len(row) == 1 else 1)
                 grid.setColumnStretch(across, 1)
                 if isinstance(part, Plot):
                     part.exported = self

@@ -20,6 +20,7 @@ from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 from seisdesk.gui.drawing import Align, draw_hint, painting
 from seisdesk.gui.saving import ask_where, save_table
 
+UNSORTED = -1  # until a header is clicked
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _RIGHT = Align.AlignRight | Align.AlignVCenter
@@ -137,12 +138,23 @@ class Table(QTableView):
         header.setStretchLastSection(True)
         header.setHighlightSections(False)
         header.setMinimumSectionSize(20)
-        for place, column in enumerate(columns):
-            width = max(metrics.horizontalAdvance(text) for text in (column.sample, *column.title.split("\n")))
-            self.setColumnWidth(place, width + (32 if column.checked else 12))
+        self._size_columns()
         self._sorting = None if sort_by is None else (sort_by, False)
         header.sectionClicked.connect(self._sort_by)
         self.selectionModel().selectionChanged.connect(self._announce)
+
+    def set_columns(self, columns: Sequence[Column]) -> None:
+        """It is then empty, and in the order that its rows are given."""
+        self._model.beginResetModel()
+        self.columns = self._model.columns = columns
+        self._model.rows, self._sorting = [], (UNSORTED, False)
+        self._model.endResetModel()
+        self._size_columns()
+
+    def _size_columns(self) -> None:
+        for place, column in enumerate(self.columns):
+            width = max(map(self.fontMetrics().horizontalAdvance, (column.sample, *column.title.split("\n"))))
+            self.setColumnWidth(place, width + (32 if column.checked else 12))
 
     @property
     def rows(self) -> list[Any]:
@@ -186,7 +198,7 @@ class Table(QTableView):
             self.viewport().update(0, top, self.viewport().width(), self.verticalHeader().defaultSectionSize())
 
     def _sorted(self, rows: Sequence[Any]) -> list[Any]:
-        if not self._sorting:
+        if not self._sorting or self._sorting[0] == UNSORTED:
             return list(rows)
         value, backward = self.columns[self._sorting[0]].value, self._sorting[1]
         stated = sorted((row for row in rows if value(row) is not None), key=value, reverse=backward)

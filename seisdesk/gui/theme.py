@@ -4,6 +4,7 @@ import zlib
 from dataclasses import dataclass
 from functools import lru_cache
 
+import numpy as np
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QBrush, QColor, QGuiApplication, QPalette, QPen
 from PySide6.QtWidgets import QApplication
@@ -121,6 +122,24 @@ def phase_colour(phase: str) -> str:
     return _current.later[number % len(_current.later)]
 
 
+def group_colour(number: int) -> str:
+    """For regions and groups, counted from 0."""
+    inks = _current.s, _current.p, *_current.later
+    return inks[number % len(inks)]
+
+
+def shades() -> list[int]:
+    """256 colours from the paper to a strong one, kept light enough for lines to show on them."""
+    return _shades(_current)
+
+
+@lru_cache(maxsize=2)
+def _shades(theme: Colours) -> list[int]:
+    stops = np.array([QColor(name).getRgb() for name in (theme.paper, theme.sea, *theme.spectrogram)])
+    parts = [np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(stops)), column) for column in stops.T]
+    return [QColor(*map(int, rgba)).rgba() for rgba in zip(*parts, strict=True)]
+
+
 def residual_colour(share: float) -> QColor:
     """Blue at -1 (early), white at 0, red at 1 (late)."""
     end, weight = QColor("#b2182b" if share > 0 else "#2166ac"), min(abs(share), 1.0)
@@ -128,7 +147,7 @@ def residual_colour(share: float) -> QColor:
 
 
 def tint(colour: str, alpha: int) -> str:
-    return f"#{alpha:02x}{colour[1:]}"
+    return f"#{alpha:02x}{colour[-6:]}"
 
 
 @lru_cache(maxsize=256)

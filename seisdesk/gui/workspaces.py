@@ -9,6 +9,7 @@ from PySide6.QtCore import QByteArray, Qt, QTimer
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
 
 from seisdesk.controller.controller import Controller
+from seisdesk.gui.analyses.dock import AnalysisDock
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.docks.arrivals import ArrivalTable
 from seisdesk.gui.docks.detect import DetectForm
@@ -37,7 +38,9 @@ DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
     "Spectrum": SpectrumPlot,
     "Motion": ParticleMotion,
     "Detect": DetectForm,
+    **{name.title(): partial(AnalysisDock, name) for name in ("slowness", "beam", "strain", "reflector", "crust")},
 }
+_LAYOUT_VERSION = 12  # another number would discard the layouts that users have stored
 
 
 class DockColumn(NamedTuple):
@@ -51,6 +54,12 @@ class DockColumn(NamedTuple):
 class Workspace(NamedTuple):
     shows_seismograms: bool
     columns: tuple[DockColumn, ...]
+
+
+def _for_analyses(docks: str) -> Workspace:
+    return Workspace(
+        True, (DockColumn(True, 0.24, ((0.58, "Map"), (0.42, "Events"))), DockColumn(False, 0.4, ((1.0, docks),)))
+    )
 
 
 WORKSPACES = {
@@ -74,6 +83,8 @@ WORKSPACES = {
             DockColumn(False, 0.23, ((0.66, "Model"), (0.34, "Locator"))),
         ),
     ),
+    "Array": _for_analyses("Slowness Beam Strain"),
+    "Crust": _for_analyses("Reflector Crust"),
 }
 
 
@@ -126,7 +137,7 @@ class Workspaces:
     def remember(self) -> None:
         if self.current:
             self._preferences.set(
-                f"layouts/{self.current}", self._window.saveState(len(DOCKS)).toBase64().toStdString()
+                f"layouts/{self.current}", self._window.saveState(_LAYOUT_VERSION).toBase64().toStdString()
             )
 
     def enter(self, name: str) -> None:
@@ -136,7 +147,10 @@ class Workspaces:
         if seismograms := self._window.centralWidget():
             seismograms.setVisible(WORKSPACES[name].shows_seismograms)
         layout = QByteArray.fromBase64(self._preferences.get(f"layouts/{name}", "").encode())
-        if not self._window.restoreState(layout, len(DOCKS)):
+        listed = {title for column in WORKSPACES[name].columns for _, names in column.slots for title in names.split()}
+        for title in self.docks.keys() - listed:  # a stored layout leaves alone the docks that are newer than it
+            self.docks[title].hide()
+        if not self._window.restoreState(layout, _LAYOUT_VERSION):
             self.reset()
 
     def reset(self) -> None:

@@ -7,6 +7,8 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.recipe import Band
 
 REFLECTED_PHASES = ("SxS", "PxP", "SxP")
+DEPTH_PHASES = ("SP", *REFLECTED_PHASES)
+USUAL_LIKENESS = 0.7  # the correlation from which waveforms count as similar
 METADATA, BENIOFF = "metadata", "benioff"
 # What else a record may be taken as, with how often that is differentiated from displacement or from strain.
 MOTION_RECORDS = {"displacement": 0, "velocity": 1, "acceleration": 2}

@@ -140,6 +140,14 @@ class VelocityModel:
             replace(layer, **changes) if place == index else layer for place, layer in enumerate(self.layers)
         )
 
+    def with_reflector(self, depth_km: float) -> "VelocityModel":
+        """If the reflector is a layer's top, that moves with it."""
+        tops = [layer.depth_km for layer in self.layers]
+        if (now := self.reflector_depth_km) is None or now not in tops[1:]:
+            return replace(self, reflector_km=depth_km)
+        moved = self.with_layer(tops.index(now), depth_km=depth_km)
+        return moved if moved.reflector_depth_km == depth_km else replace(moved, reflector_km=depth_km)
+
     def split(self, index: int) -> "VelocityModel":
         """With a new boundary in that layer, and the same velocities."""
         layer = self.layers[index]

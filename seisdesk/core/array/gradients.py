@@ -5,14 +5,14 @@ the matrix M says what it measures. Rates and accelerations obey the same law. V
 """
 
 import math
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdesk.core.array.plane_wave import Slowness
-from seisdesk.core.signal.bands import analytic
+from seisdesk.core.signal.bands import analytic, tukey
 from seisdesk.core.statistics import estimate, jackknife_covariance, unit_vector
 from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.findings import Estimate, NoAnswer
@@ -23,7 +23,7 @@ ROTATION = np.array([[0, 0.5], [-0.5, 0]])  # anticlockwise from above
 _FASTEST_KM_S = 100.0
 _BLOCKS = 8
 _FEWEST_CYCLES = 1.0
-_LEAST_PEAK = 0.2  # of the window's largest
+_LEAST_PEAK, _LEAST_POWER = 0.2, 0.003  # of the window's largest
 
 
 def along(azimuth_deg: float) -> Floats:
@@ -39,6 +39,10 @@ class Ratio(NamedTuple):
     lag_deg: float
     period_s: float
     refusal: str = ""
+    of_means: float = math.nan  # eq. 9 as it stands, noise and all
+
+    def refused(self, reason: str) -> "Ratio":
+        return self._replace(velocity=None, refusal=reason)
 
 
 @dataclass(frozen=True)
@@ -51,6 +55,7 @@ class Pair:
     motion: Floats
     gradient: Floats
     rate_hz: float
+    bandwidth_hz: float
     level: Floats | None = None
 
     @cached_property
@@ -62,31 +67,33 @@ class Pair:
         return np.abs(self._analytic[0])
 
     def ratio(self, part: slice) -> Ratio:
-        """Eq. 9, the ratio of mean absolute amplitudes, with the sign that the paper drops."""
+        """Eq. 9, the ratio of mean absolute amplitudes, with the sign that the paper drops.
+
+        Stretches of mere noise are left out of the means, since they would pull the ratio towards that of the noise.
+        """
         motion, gradient = (each[part] for each in self._analytic)
         sizes = np.abs([self.motion[part], self.gradient[part]])
         if len(motion) < _BLOCKS or not sizes.sum(axis=1).all():
             return Ratio(None, 0.0, math.nan, math.nan, "a record is flat, or the window holds too few samples")
         product = np.vdot(gradient, motion) / np.linalg.norm(motion) / np.linalg.norm(gradient)
-        sign = math.copysign(1, product.real)
-        coherence, lag = min(float(abs(product)), 1.0), math.degrees(np.angle(sign * product))
         period = 2 * math.pi / self.rate_hz / max(float(np.angle(np.vdot(motion[:-1], motion[1:]))), 1e-9)
-        value = float(sizes[0].sum() / sizes[1].sum())
-        is_still = (
-            self.level is not None and sizes[0].sum() < math.sin(math.radians(NODAL_DEG)) * self.level[part].sum()
+        plain = float(sizes[0].sum() / sizes[1].sum())
+        sizes = sizes[:, _above_noise(motion, gradient * np.sign(product.real))]
+        rest = (
+            sizes.sum(axis=1)
+            - np.add.reduceat(sizes, _block_starts(sizes[0], self.rate_hz / self.bandwidth_hz), axis=1).T
         )
-        for holds, refusal in (
-            (len(motion) / self.rate_hz < _FEWEST_CYCLES * period, "the window is shorter than a cycle"),
-            (is_still, "the axis is nodal: the ground hardly moves along it"),
-            (coherence < LEAST_COHERENCE, "the records are not alike"),
-            (abs(lag) > MOST_LAG_DEG, "the records do not agree in phase"),
-            (value > _FASTEST_KM_S, f"the axis is nodal, or a gain is wrong: the ratio is over {_FASTEST_KM_S:g} km/s"),
+        error = math.sqrt(jackknife_covariance(rest[:, :1] / (rest[:, 1:] + 1e-300))[0, 0])
+        ratio = _judged(float(sizes[0].sum() / sizes[1].sum()), error, len(rest) - 1, product, period)
+        ratio = ratio._replace(of_means=math.copysign(plain, product.real))
+        if len(motion) / self.rate_hz < _FEWEST_CYCLES * period:
+            return ratio.refused("the window is shorter than a cycle")
+        if (
+            self.level is not None
+            and np.abs(self.motion[part]).sum() < math.sin(math.radians(NODAL_DEG)) * self.level[part].sum()
         ):
-            if holds:
-                return Ratio(None, coherence, lag, period, refusal)
-        rest = sizes.sum(axis=1) - np.add.reduceat(sizes, _block_starts(sizes[0]), axis=1).T
-        error = math.sqrt(jackknife_covariance(rest[:, :1] / rest[:, 1:])[0, 0])
-        return Ratio(estimate(sign * value, error, _BLOCKS - 1), coherence, lag, period)
+            return ratio.refused("the axis is nodal: the ground hardly moves along it")
+        return ratio
 
     def peaks(self, part: slice) -> tuple[Ints, Floats]:
         """Eq. 8 at each peak or trough that the other record has too: their samples, and the ratios."""
@@ -99,25 +106,66 @@ class Pair:
         agree &= np.abs(ratios) <= _FASTEST_KM_S
         return tops[agree] + (part.start or 0), (np.abs(ratios) * np.sign(ratios.real))[agree]
 
-    def around(self, period_s: float) -> "Pair":
-        """Through a Gaussian filter a third of an octave wide."""
-        count = len(self.motion)
-        gain = np.exp(-25 * (np.fft.rfftfreq(2 * count, 1 / self.rate_hz) * period_s - 1) ** 2)
-        motion, gradient = np.fft.irfft(np.fft.rfft([self.motion, self.gradient], 2 * count) * gain)[:, :count]
-        return replace(self, motion=motion, gradient=gradient, level=None)
+    def by_period(self, part: slice, periods_s: Floats) -> list[Ratio]:
+        """Ratios of the window's spectra, each over a third of an octave. Periods that it hardly holds are left out.
+
+        So narrow a band is always coherent with itself, so coherence and noise are taken over an octave.
+        """
+        count = len(self.motion[part])
+        motion, gradient = np.fft.rfft(
+            np.array([self.motion[part], self.gradient[part]]) * tukey(count, 0.4), 4 * count
+        )
+        hertz, powers, ratios = np.fft.rfftfreq(4 * count, 1 / self.rate_hz), np.abs([motion, gradient]) ** 2, []
+        for period in periods_s[periods_s * _FEWEST_CYCLES * 1.5 <= count / self.rate_hz].tolist():
+            narrow, wide = (np.exp(-(((hertz * period - 1) / width) ** 2)) for width in (0.14, 0.4))
+            energies = powers @ narrow
+            if not (energies[0] > _LEAST_POWER * powers[0].max() * narrow.sum() and energies[1]):
+                continue
+            product = (wide * motion) @ gradient.conj() / np.sqrt(np.prod(powers @ wide))
+            value = math.sqrt(energies[0] / energies[1])
+            noise = wide @ np.abs(motion - math.copysign(value, product.real) * gradient) ** 2 / wide.sum()
+            error = value * math.sqrt(noise * min(narrow.sum(), 4) / energies[0] / 2)
+            ratios.append(_judged(value, error, _BLOCKS, product, float(energies[0] / (powers[0] * hertz @ narrow))))
+        return ratios
 
 
-def _block_starts(sizes: Floats) -> Ints:
-    """Blocks with equal shares of the signal, so that leaving any one out tells as much."""
-    starts = np.cumsum(sizes).searchsorted(np.arange(_BLOCKS) / _BLOCKS * sizes.sum())
-    return np.minimum(np.maximum.accumulate(starts - np.arange(_BLOCKS)), len(sizes) - _BLOCKS) + np.arange(_BLOCKS)
+def _above_noise(motion: np.ndarray, gradient: np.ndarray) -> Ints | slice:
+    """Where both analytic signals stand above the usual difference between them."""
+    weights = np.abs(motion * gradient)
+    gradient = gradient * (weights @ np.abs(motion)) / (weights @ np.abs(gradient) + 1e-300)
+    clear = np.flatnonzero(np.minimum(np.abs(motion), np.abs(gradient)) > np.median(np.abs(motion - gradient)))
+    return clear if len(clear) >= 2 * _BLOCKS else slice(None)
 
 
-def slowness_from_gauges(velocity: Floats, gauges: Floats, matrices: Floats) -> Slowness:
+def _judged(size: float, error: float, freedom: int, product: complex, period_s: float) -> Ratio:
+    """`product` is the complex coherence."""
+    sign = math.copysign(1, product.real)
+    coherence, lag = min(float(abs(product)), 1.0), math.degrees(np.angle(sign * product))
+    # Noise in one record alone biases the ratio by up to this much, which no scatter shows.
+    velocity = estimate(sign * size, math.hypot(error, size * (1 - coherence)), freedom)
+    ratio = Ratio(velocity, coherence, lag, period_s)
+    for holds, refusal in (
+        (coherence < LEAST_COHERENCE, "the records are not alike"),
+        (abs(lag) > MOST_LAG_DEG, "the records do not agree in phase"),
+        (size > _FASTEST_KM_S, f"the axis is nodal, or a gain is wrong: the ratio is over {_FASTEST_KM_S:g} km/s"),
+    ):
+        if holds:
+            return ratio.refused(refusal)
+    return ratio
+
+
+def _block_starts(sizes: Floats, correlated: float) -> Ints:
+    """Blocks for a jackknife, with equal shares of the signal. Samples within `correlated` of each other tell the same."""
+    count = int(np.clip(sizes.sum() ** 2 / (sizes @ sizes) / correlated + 1, 2, _BLOCKS))
+    starts = np.cumsum(sizes).searchsorted(np.arange(count) / count * sizes.sum()) - np.arange(count)
+    return np.minimum(np.maximum.accumulate(starts), len(sizes) - count) + np.arange(count)
+
+
+def slowness_from_gauges(velocity: Floats, gauges: Floats, matrices: Floats, correlated: float) -> Slowness:
     """Least squares for q, from rows of east and north `velocity` and a row of `gauges` for each matrix.
 
     Noise in the velocity would shrink q, so it is divided by the correlation of the fit. Where one rotation gauge
-    sees motion on a line, the motion is taken to be transverse.
+    sees motion on a line, the motion is taken to be transverse. `correlated` is the sample rate over the bandwidth.
     """
     design = np.einsum("gij,jt->gti", matrices, velocity)
     normal = np.einsum("gti,gtj->ij", design, design)
@@ -129,16 +177,16 @@ def slowness_from_gauges(velocity: Floats, gauges: Floats, matrices: Floats) -> 
     def solve(kept: Ints | slice) -> tuple[Floats, float]:
         rows, values = design[:, kept].reshape(-1, 2), gauges[:, kept].ravel()
         vector = np.linalg.lstsq(rows, values, rcond=0.05 if is_rotation else None)[0]
-        correlation = float(np.linalg.norm(rows @ vector) / max(np.linalg.norm(values), 1e-300))
+        correlation = float(np.linalg.norm(rows @ vector) / (np.linalg.norm(values) + 1e-300))
         return vector / max(correlation, 1e-9), correlation
 
     vector, correlation = solve(slice(None))
     if correlation < LEAST_COHERENCE:
         raise NoAnswer("No single plane wave explains the records, so there is no direction.")
-    starts, samples = _block_starts(np.hypot(*velocity)), np.arange(gauges.shape[1])
+    starts, samples = _block_starts(np.hypot(*velocity), correlated), np.arange(gauges.shape[1])
     blocks = starts.searchsorted(samples, side="right").clip(1)
-    left_out = np.array([solve(samples[blocks != block + 1])[0] for block in range(_BLOCKS)])
-    return Slowness(vector, jackknife_covariance(left_out), _BLOCKS - 1, 1.0)
+    left_out = np.array([solve(samples[blocks != block + 1])[0] for block in range(len(starts))])
+    return Slowness(vector, jackknife_covariance(left_out), len(starts) - 1, 1.0)
 
 
 def calibrate(expected_km_s: Floats, measured_km_s: Floats) -> tuple[Estimate, float]:

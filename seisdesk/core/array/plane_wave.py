@@ -151,4 +151,8 @@ def disturbances(places_km: Floats, times_s: Floats) -> tuple[Floats, Floats, Fl
     residuals = times_s - design @ (solver @ times_s)
     spare = 1 - np.einsum("ij,ji->i", design, solver)
     apart = residuals / np.where(spare > 1e-6, spare, np.nan)
-    return residuals * apart / max(residuals @ residuals, _NO_TIME_S**2), np.hypot(*solver[:2]) * np.abs(apart), apart
+    return (
+        residuals * apart / max(float(residuals @ residuals), _NO_TIME_S**2),
+        np.hypot(*solver[:2]) * np.abs(apart),
+        apart,
+    )

@@ -46,4 +46,4 @@ def depth_from_delay(depths_km: Floats, curve_s: Floats, delay_s: float, error_s
         return np.nan, np.nan, 0
     slope = (misses[k + 1] - misses[k]) / (depths_km[k + 1] - depths_km[k]) or 1e-9
     depth = np.clip(depths_km[k] - misses[k] / slope, depths_km[k], depths_km[k + 1])
-    return float(depth), float(min(error_s / abs(slope), np.ptp(depths_km))), max(len(crossings), 1)
+    return float(depth), float(np.minimum(error_s / abs(slope), np.ptp(depths_km))), max(len(crossings), 1)

@@ -1,6 +1,7 @@
 """Straight lines through arrival times: the Wadati diagram, and time against distance (Tsukuda 1976)."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +59,7 @@ def fit_line(x: Floats, y: Floats, x_errors: Floats, y_errors: Floats, groups: I
     )
 
 
-def _median_slope(x: Floats, y: Floats, members: list[Ints]) -> float:
+def _median_slope(x: Floats, y: Floats, members: Sequence[Ints]) -> float:
     """Siegel's repeated median, which nearly half of the points cannot upset."""
     slopes = []
     for own in members:

@@ -31,13 +31,17 @@ def confined(trace: Trace, low_hz: float, high_hz: float, response: Transfer | N
     samples = trace.samples.astype(np.float64) - trace.samples.mean(dtype=np.float64)
     ramp = np.linspace(-1, 1, count)
     samples -= ramp * (ramp @ samples) / (ramp @ ramp)
-    size = next_fast_len(count + min(count, int(4 / low_hz * trace.rate_hz)), real=True)
-    spectrum = rfft(samples * tukey(count, min(0.04, 4 / low_hz * trace.rate_hz / count)), size)
+    # Mirrored ends take the taper, so that none of the record does.
+    lead = min(count - 1, int(2 / low_hz * trace.rate_hz) + 1)
+    padded = np.pad(samples, lead, "reflect")
+    size = next_fast_len(len(padded) + lead, real=True)
+    spectrum = rfft(padded * tukey(len(padded), 2 * lead / len(padded)), size)
     hertz = np.fft.rfftfreq(size, 1 / trace.rate_hz)
     within = (low_hz / FLANK < hertz) & (hertz < high_hz * FLANK)
     beyond = np.log(np.maximum(low_hz / hertz[within], hertz[within] / high_hz).clip(1)) / np.log(FLANK)
     spectrum[~within] = 0
     spectrum[within] *= np.cos(np.pi / 2 * beyond) ** 2 / (response(hertz[within]) if response else 1)
+    spectrum[within] *= np.exp(2j * np.pi * hertz[within] * lead / trace.rate_hz)
     new_size = next_fast_len(int(size * SAMPLES_A_CYCLE * high_hz / trace.rate_hz) + 2, real=True)
     ratio = new_size / size
     samples = irfft(spectrum, new_size)[: int((count - 1) * ratio) + 2] * ratio

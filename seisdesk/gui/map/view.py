@@ -5,13 +5,16 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QLinearGradient, QPainter
 from PySide6.QtWidgets import QMenu
 
+from seisdesk.controller.analyses.outlining import REGION, STATIONS
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.geography import MAP_REACH_KM
+from seisdesk.gui.chart.marks import DASHED, Line, Mark
 from seisdesk.gui.commands import Commands
-from seisdesk.gui.drawing import Align, draw_star, draw_text, nearest, polygon, round_step
+from seisdesk.gui.drawing import Align, draw_star, draw_text, nearest, paint_label, polygon, round_step
 from seisdesk.gui.map.backdrop import Backdrop
 from seisdesk.gui.map.epicentres import Epicentres
-from seisdesk.gui.plot import Plot
+from seisdesk.gui.map.overlays import Overlays
+from seisdesk.gui.plot import Drag, Plot
 from seisdesk.gui.regions import draw_regions
 from seisdesk.gui.table import plain_tip
 from seisdesk.gui.theme import colours, pen, residual_colour
@@ -21,6 +24,7 @@ from seisdesk.model.event import EventSummary
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import format_time
 
+_SPECK = 0.1  # of the view
 _TRIANGLE = np.array([(0.0, -7.0), (6.0, 4.0), (-6.0, 4.0)])
 
 
@@ -44,12 +48,59 @@ class MapView(Plot):
         self._state.edited.connect(lambda _: self._take_stations())
         self._state.selection_changed.connect(self.redraw)
         controller.locating.solved.connect(self._take_solution)
+        self.overlays, self._marks, self._loop = Overlays(controller), list[Mark](), list[Floats]()
+        self._wave_residuals: dict[Station, float] = {}
+        self._framed: set[Station] = set()  # an array that the view was moved to
+        array = controller.array
+        for signal in array.pointed, array.chosen, *(live.changed for live in self.overlays.lives):
+            signal.connect(self._take_overlays)
+        controller.outlining.changed.connect(self._show_tool)
+        commands.add("View/Lasso Stations", lambda: controller.outlining.arm(STATIONS))
+        commands.add("View/Draw Region", lambda: controller.outlining.arm(REGION))
         self._take_stations()
+
+    def _take_overlays(self) -> None:
+        """The view goes to an array that would be a speck in it, and comes back afterwards."""
+        self._marks, self._wave_residuals = self.overlays.marks(self.stations), self.overlays.wave_residuals()
+        fitted = set(self._wave_residuals)
+        places = self.station_km[[station in fitted for station in self.stations]]
+        if (
+            len(places)
+            and np.ptp(places, axis=0).max() < _SPECK * np.ptp(self.limits, axis=0).min()
+            and fitted != self._framed
+        ):
+            self._framed, margin = fitted, 0.45 * np.ptp(places, axis=0).max()
+            self.set_limits(places.min(axis=0) - margin, places.max(axis=0) + margin)
+        elif self._framed and (
+            fitted - self._framed or not self.overlays.has_wave or not self._framed <= set(self.stations)
+        ):
+            self._framed = set()
+            self._frame_event()
+        self.redraw()
+
+    def _show_tool(self) -> None:
+        is_armed = self._controller.outlining.armed
+        self.viewport().setCursor(Qt.CursorShape.CrossCursor if is_armed else Qt.CursorShape.ArrowCursor)
+
+    def drag_at(self, position: QPointF) -> Drag | None:
+        outlining, loop = self._controller.outlining, [self.values(position)]
+
+        def drag(pointer: Floats | None, is_done: bool) -> None:
+            loop.extend([] if pointer is None else [pointer])
+            self._loop = [] if is_done else loop
+            self.redraw()
+            if pointer is None:
+                outlining.arm("")
+            elif is_done:
+                outlining.finish(np.array(loop))
+
+        return drag if outlining.armed or self.is_shifted else None
 
     def _reproject(self) -> None:
         self._take_stations()
         self._take_coast()
         self._frame_event()
+        self._take_overlays()
 
     def _take_coast(self) -> None:
         self._backdrop.take_coast()
@@ -75,7 +126,7 @@ class MapView(Plot):
                     self._residuals.setdefault(self._state.station_of(pick), arrival.residual_s)
             if not located.is_preview:
                 self._colour_range_s = round_step(max(1.5 * origin.rms_s, 0.05))
-                if not self.area.contains(
+                if not self._framed and not self.area.contains(
                     QPointF(*self.pixels(self._geography.project(origin.latitude, origin.longitude)))
                 ):
                     self._frame_event()
@@ -107,8 +158,18 @@ class MapView(Plot):
         super().fill_menu(menu)
 
     def paint_content(self, painter: QPainter) -> None:
+        for mark in *self._marks, Line(self._loop, colours().overlay, style=DASHED, fill=30):
+            mark.paint(painter, self)
         self._paint_stations(painter)
         self._paint_solution(painter)
+        if caption := self.overlays.caption:
+            paint_label(
+                painter,
+                self.area.left() + 2,
+                self._legend_box().top() - self.fontMetrics().height(),
+                caption,
+                colours().ink,
+            )
 
     def paint_still(self, painter: QPainter) -> None:
         taken = self._backdrop.paint(painter, self._legend_box())
@@ -142,16 +203,20 @@ class MapView(Plot):
                     break
 
     def _paint_stations(self, painter: QPainter) -> None:
+        residuals, reach_s, kind = self._residuals, self._colour_range_s, "O−C"
+        if self._wave_residuals:
+            residuals, kind = {site.key: value for site, value in self._wave_residuals.items()}, "Plane"
+            reach_s = round_step(max(0.8 * max(map(abs, residuals.values())), 1e-3))
         for station, point in zip(self.stations, self.pixels(self.station_km), strict=True):
             if station.key == self._state.station:
                 painter.setPen(pen(colours().accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(QPointF(*point), 9, 9)
-            if station.key in self._residuals:
+            if station.key in residuals:
                 painter.setPen(pen(colours().ink))
-                painter.setBrush(residual_colour(self._residuals[station.key] / self._colour_range_s))
+                painter.setBrush(residual_colour(residuals[station.key] / reach_s))
                 painter.drawPolygon(polygon(_TRIANGLE + point))
-        if self._residuals:
+        if residuals:
             box = self._legend_box()
             bar = QRectF(box.left() + 6, box.bottom() - 10, box.width() - 12, 6)
             shades = QLinearGradient(bar.topLeft(), bar.topRight())
@@ -165,7 +230,7 @@ class MapView(Plot):
                 painter,
                 bar.center().x(),
                 bar.top(),
-                f"O−C ±{self._colour_range_s:g} s",
+                f"{kind} ±{reach_s:g} s",
                 Align.AlignHCenter | Align.AlignBottom,
             )
 

@@ -48,6 +48,11 @@ class AssistCommands:
         add("Event/Split at the Cursor", lambda: controller.cataloguing.split(self._cursor_ns()))
         add("Event/Search the View", lambda: controller.detecting.search(navigation.shown_ns), "Ctrl+T")
         add("Event/Search All Records", controller.detecting.search, "Ctrl+Shift+T")
+        add(
+            "Traces/Start the Beam at the Cursor",
+            lambda: controller.array.start_window_at(self._cursor_ns()),
+            "Shift+B",
+        )
         add("Traces/Move/Go to Time…", self._ask_time, "Ctrl+G")
 
     def _cursor_ns(self) -> int:

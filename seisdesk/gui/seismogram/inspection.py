@@ -4,31 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 from PySide6.QtCore import QLineF, QObject, QPointF, QRectF
-from PySide6.QtGui import QColor, QImage, QPainter
+from PySide6.QtGui import QImage, QPainter
 
 from seisdesk.controller.comparing import Match
 from seisdesk.controller.inspecting import DYNAMIC_RANGE_DB, MOTION, SPECTROGRAM, Spectrogram
-from seisdesk.gui.drawing import polygon, round_step
+from seisdesk.gui.drawing import paint_label, polygon, round_step
 from seisdesk.gui.seismogram.canvas import Canvas
 from seisdesk.gui.seismogram.close_up import CloseUp
-from seisdesk.gui.seismogram.marks import paint_label
 from seisdesk.gui.seismogram.mouse import Drag
 from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.trace_painter import in_view, sample_places
-from seisdesk.gui.theme import brush, colours, pen, tint
+from seisdesk.gui.theme import brush, colours, pen, shades, tint
 from seisdesk.model.pick import Pick
 from seisdesk.model.times import to_ns
 
 _USUAL_WINDOW_S = 0.3
 _GRIP_PX = 16  # the window's tab, along the bottom
 _MOST_OVERLAY_SAMPLES = 30000
-
-
-def _shades() -> list[int]:
-    """From the paper to a strong colour, kept light enough for the trace to show on it."""
-    stops = np.array([QColor(name).getRgb() for name in (colours().paper, colours().sea, *colours().spectrogram)])
-    parts = [np.interp(np.linspace(0, 1, 256), np.linspace(0, 1, len(stops)), column) for column in stops.T]
-    return [QColor(*map(int, rgba)).rgba() for rgba in zip(*parts, strict=True)]
 
 
 class Inspection(QObject):
@@ -129,10 +121,10 @@ class Inspection(QObject):
         for lane, own, px_per_hz in self._spectrograms():
             bottom = lane.centre + lane.half_height
             for image in own:
-                shades = np.clip(1 + (image.decibels[::-1] - loudest) / DYNAMIC_RANGE_DB, 0, 1)
-                levels, (height, width) = np.ascontiguousarray(255 * shades, np.uint8), shades.shape
+                levels = np.clip(1 + (image.decibels[::-1] - loudest) / DYNAMIC_RANGE_DB, 0, 1)
+                levels, (height, width) = np.ascontiguousarray(255 * levels, np.uint8), levels.shape
                 picture = QImage(levels.data, width, height, width, QImage.Format.Format_Indexed8)
-                picture.setColorTable(_shades())
+                picture.setColorTable(shades())
                 left, right = (canvas.x_of(canvas.rows[0], time) for time in image.span)
                 painter.drawImage(
                     QRectF(QPointF(left, bottom - image.nyquist_hz * px_per_hz), QPointF(right, bottom)), picture

@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter
 
-from seisdesk.gui.drawing import polygon
+from seisdesk.gui.drawing import paint_label, polygon
 from seisdesk.gui.seismogram.canvas import Canvas, Row
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint
 from seisdesk.model.matching import matching_channel
@@ -148,18 +148,6 @@ def paint_proposals(painter: QPainter, canvas: Canvas) -> None:
             if height >= line and not canvas.is_section:
                 right = paint_label(painter, x + 3, top + 1, f"{pick.phase}?", colour)
                 painter.drawRect(QRectF(x + 2, top + 1, right - x - 2, line - 2))
-
-
-def paint_label(painter: QPainter, x: float, y: float, text: str, colour: str, is_struck: bool = False) -> float:
-    """Returns its right edge."""
-    metrics = painter.fontMetrics()
-    box = QRectF(x, y, metrics.horizontalAdvance(text) + 2, metrics.height() - 1)
-    painter.fillRect(box, brush(tint(colours().paper, 225)))
-    painter.setPen(pen(colour))
-    painter.drawText(int(x + 1), int(y + metrics.ascent()), text)
-    if is_struck:
-        painter.drawLine(QLineF(box.left(), box.center().y(), box.right(), box.center().y()))
-    return box.right()
 
 
 def paint_cursor(painter: QPainter, canvas: Canvas) -> None:

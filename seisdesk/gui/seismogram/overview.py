@@ -7,10 +7,9 @@ from PySide6.QtCore import QLineF, QRectF, Qt
 from PySide6.QtGui import QPainter, QStaticText
 
 from seisdesk.controller.controller import Controller
-from seisdesk.gui.drawing import Align, draw_text, polygon, round_step
+from seisdesk.gui.drawing import Align, draw_text, paint_label, polygon, round_step
 from seisdesk.gui.seismogram.arrangement import COMPONENTS, Arrangement
 from seisdesk.gui.seismogram.canvas import Canvas, Row
-from seisdesk.gui.seismogram.marks import paint_label
 from seisdesk.gui.seismogram.raster import Lane
 from seisdesk.gui.seismogram.time_axis import paint_time_axis
 from seisdesk.gui.theme import brush, colours, pen, phase_colour, tint

@@ -6,9 +6,8 @@ from PySide6.QtGui import QMouseEvent, QPainter, QPaintEvent
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
-from seisdesk.gui.drawing import Align, draw_text, painting
+from seisdesk.gui.drawing import Align, draw_text, paint_label, painting
 from seisdesk.gui.seismogram.canvas import Canvas
-from seisdesk.gui.seismogram.marks import paint_label
 from seisdesk.gui.seismogram.navigation import Navigation
 from seisdesk.gui.theme import brush, colours, pen, tint
 from seisdesk.model.arrays import Floats, Ints

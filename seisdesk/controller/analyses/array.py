@@ -1,0 +1,123 @@
+"""Slowness from picks and from beams, for the stations that the analyst has chosen."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.live import Live, Work
+from seisdesk.controller.analyses.material import Material
+from seisdesk.model.analyses import BeamSettings
+from seisdesk.model.station import Station, StationKey
+from seisdesk.model.trace import Span
+
+
+@dataclass(frozen=True)
+class ArrayChoices:
+    """`stations` are none for all, and None for the array within the network."""
+
+    phase: str = "P"
+    reference: StationKey | None = None
+    stations: frozenset[StationKey] | None = None
+
+
+class ArrayAnalyses(QObject):
+    chosen = Signal()
+    pointed = Signal()
+    window_moved = Signal()
+
+    def __init__(self, material: Material) -> None:
+        super().__init__(material.state)
+        self._material, state = material, material.state
+        self.choices, self.beam_settings = ArrayChoices(), BeamSettings()
+        self.triangle: Sequence[Station] = ()  # the triple that is pointed at
+        self.window: Span | None = None  # of the beam; None follows the picks
+        self._records_of: object = None  # what the beam's records were read for
+        self.slowness, self.beam = Live(self, material, self._slowness), Live(self, material, self._beam)
+        self.deviations = Live(self, material, self._deviations, "Gathering deviations")
+        for live in self.slowness, self.beam, self.deviations:
+            live.follow(self.chosen)
+        self.beam.follow(self.window_moved, material.records.recipe_changed)
+        state.project_changed.connect(lambda: self.choose(ArrayChoices()))
+        state.current_changed.connect(self._start_over)
+
+    @property
+    def phases(self) -> list[str]:
+        picked = (pick.phase for pick in self._material.state.picks if not pick.is_for_magnitude)
+        return list(dict.fromkeys(["P", "S", self.choices.phase, *picked]))
+
+    @property
+    def references(self) -> list[StationKey]:
+        state, reference = self._material.state, self.choices.reference
+        return sorted({state.station_of(pick) for pick in state.picks} | ({reference} if reference else set()))
+
+    def choose(self, choices: ArrayChoices) -> None:
+        self.window = self.window if choices.phase == self.choices.phase else None
+        self.choices = choices
+        self.chosen.emit()
+
+    def choose_stations(self, stations: Iterable[StationKey] | None) -> None:
+        chosen = None if stations is None else frozenset(stations)
+        reference = self.choices.reference if not chosen or self.choices.reference in chosen else None
+        self.choose(replace(self.choices, stations=chosen, reference=reference))
+
+    def set_beam_settings(self, settings: BeamSettings) -> None:
+        self.beam_settings = settings
+        self.chosen.emit()
+
+    def point_at(self, triangle: Sequence[Station]) -> None:
+        if triangle != self.triangle:
+            self.triangle = triangle
+            self.pointed.emit()
+
+    def move_window(self, window: Span | None) -> None:
+        self.window = window
+        self.window_moved.emit()
+
+    def start_window_at(self, time_ns: int) -> None:
+        start, end = self.window or (self.beam.result.window if self.beam.result else (0, 2 * 10**9))
+        self.move_window((time_ns, time_ns + end - start))
+
+    def go_to_array(self) -> None:
+        """The nearest event that the network's densest group of stations recorded."""
+        from seisdesk.analysis.slowness import chosen_stations
+
+        inventory = self._material.state.inventory
+        keys = {station.key for station in chosen_stations(list(inventory.at(None).values()), None)}
+        self._material.go_to_records(lambda span: inventory.key_of(*span.id[:2]) in keys)
+
+    def _start_over(self) -> None:
+        self.window, self.triangle = None, ()
+        self.slowness.forget()
+        self.beam.forget()
+
+    def _slowness(self) -> Work:
+        from seisdesk.analysis.slowness import analyse_slowness
+
+        event, choices = self._material.event(), self.choices
+        return lambda study: analyse_slowness(study, event, choices.phase, choices.stations, choices.reference)
+
+    def _deviations(self) -> Work:
+        from seisdesk.analysis.deviations import analyse_deviations
+
+        events, choices = self._material.events(), self.choices
+        return lambda study: analyse_deviations(study, events, choices.phase, choices.stations)
+
+    def _beam(self) -> Work:
+        from seisdesk.analysis import beam
+
+        event, choices, settings, window = self._material.current, self.choices, self.beam_settings, self.window
+        records = self._material.records
+        inputs, last = (choices.stations, settings, records.archive, dict(records.sensors)), self.beam.result
+        kept = last.records if last and self._records_of == inputs else None
+
+        def work(study: "beam.Study") -> beam.BeamFindings:
+            start, end = window or beam.usual_window(study, event, choices.phase, choices.stations)
+            is_inside = kept and kept.shown[0] < start and end < kept.shown[1]
+            own = (
+                kept if kept and is_inside else beam.read_array(study, event, (start, end), choices.stations, settings)
+            )
+            self._records_of = inputs
+            return beam.analyse_beam(study, event, choices.phase, own, (start, end), settings.limit_s_km)
+
+        return work

@@ -1,0 +1,146 @@
+"""The analyses of the crust, with the regions and shot points that the analyst gives."""
+
+import itertools
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.live import Live, Work
+from seisdesk.controller.analyses.material import MOST_EVENTS, Material
+from seisdesk.model.analyses import USUAL_LIKENESS, Region
+from seisdesk.model.errors import InputError
+from seisdesk.model.event import Event
+
+
+@dataclass(frozen=True)
+class CrustChoices:
+    """Each `*_of_all` takes every event rather than the one in hand."""
+
+    wadati_of_all: bool = False
+    incidence_of_all: bool = False
+    left_out_of_all: bool = False
+    wave: str = "P"
+    far_km: float = 120.0
+    deep_km: float = 24.0
+    likeness: float = USUAL_LIKENESS
+
+
+class CrustAnalyses(QObject):
+    chosen = Signal()
+
+    def __init__(self, material: Material) -> None:
+        super().__init__(material.state)
+        self._material, self._state = material, material.state
+        self.choices = CrustChoices()
+        self.wadati = Live(self, material, self._wadati)
+        self.blast, self.chart = Live(self, material, self._blast), Live(self, material, self._chart)
+        self.by_region = Live(self, material, self._by_region, "Comparing regions")
+        self.incidence = Live(self, material, self._incidence, "Measuring angles of incidence")
+        self.left_out = Live(self, material, self._left_out, "Leaving stations out")
+        self.similar = Live(self, material, self._similar, "Comparing waveforms")
+        for live in self.wadati, self.blast, self.chart, self.incidence, self.left_out, self.similar:
+            live.follow(self.chosen)
+        self._station = self._state.station
+        self._state.selection_changed.connect(self._follow_station)
+        self._state.current_changed.connect(self._start_over)
+
+    def choose(self, choices: CrustChoices) -> None:
+        self.choices = choices
+        self.chosen.emit()
+
+    @property
+    def regions(self) -> list[Region]:
+        return self._state.project.regions() if self._state.project else []
+
+    def _set_regions(self, regions: Sequence[Region], label: str) -> None:
+        self._state.edit(label, lambda project: project.set_setting("regions", regions))
+
+    def add_region(self, latitudes: Sequence[float], longitudes: Sequence[float]) -> None:
+        taken = {region.name for region in self.regions}
+        name = next(name for number in itertools.count(1) if (name := f"Region {number}") not in taken)
+        self._set_regions([*self.regions, Region(name, tuple(latitudes), tuple(longitudes))], f"Draw {name}")
+
+    def rename_region(self, number: int, name: str) -> None:
+        if not (name := name.strip()) or name in (region.name for region in self.regions):
+            self._state.failed.emit(InputError("a region needs a name of its own"))
+        else:
+            regions = [replace(each, name=name) if k == number else each for k, each in enumerate(self.regions)]
+            self._set_regions(regions, "Rename a region")
+
+    def remove_region(self, number: int) -> None:
+        self._set_regions([each for k, each in enumerate(self.regions) if k != number], "Delete a region")
+
+    @property
+    def shot_point(self) -> tuple[float, float] | None:
+        """Of the event in hand."""
+        project, event = self._state.project, self._state.current
+        return project.shot_points().get(event.id) if project and event else None
+
+    def set_shot_point(self, place: tuple[float, float] | None) -> None:
+        if (project := self._state.project) and (event := self._state.current):
+            shots = {name: point for name, point in (project.shot_points() | {event.id: place}).items() if point}
+            self._state.edit("Set the shot point", lambda project: project.set_setting("shots", shots))
+
+    def _follow_station(self) -> None:
+        if self._state.station != self._station:
+            self._station = self._state.station
+            self.similar.request()
+            if self.choices.left_out_of_all:
+                self.left_out.request()
+
+    def _start_over(self) -> None:
+        for live, of_all in (
+            (self.wadati, self.choices.wadati_of_all),
+            (self.blast, False),
+            (self.incidence, self.choices.incidence_of_all),
+            (self.left_out, self.choices.left_out_of_all),
+        ):
+            if not of_all:
+                live.forget()
+
+    def _events(self, of_all: bool, most: int = MOST_EVENTS) -> list[Event]:
+        return self._material.events(most) if of_all else [self._material.event()]
+
+    def _wadati(self) -> Work:
+        from seisdesk.analysis.wadati import analyse_wadati
+
+        events = self._events(self.choices.wadati_of_all)
+        return lambda study: analyse_wadati(study, events)
+
+    def _by_region(self) -> Work:
+        from seisdesk.analysis.wadati import analyse_regions
+
+        events, regions = self._events(True), self.regions
+        return lambda study: analyse_regions(study, events, regions)
+
+    def _blast(self) -> Work:
+        from seisdesk.analysis.crust import analyse_blast
+
+        event, shot, wave = self._material.event(), self.shot_point, self.choices.wave
+        return lambda study: analyse_blast(study, event, shot, wave)
+
+    def _chart(self) -> Work:
+        from seisdesk.analysis.crust import chart_velocities
+
+        choices = self.choices
+        return lambda study: chart_velocities(study.need_model(), choices.wave, choices.far_km, choices.deep_km)
+
+    def _incidence(self) -> Work:
+        from seisdesk.analysis.incidence import MOST_INCIDENCE_EVENTS, analyse_incidence
+
+        events = self._events(self.choices.incidence_of_all, MOST_INCIDENCE_EVENTS)
+        return lambda study: analyse_incidence(study, events)
+
+    def _left_out(self) -> Work:
+        from seisdesk.analysis.crust import analyse_left_out
+
+        station = self._state.station if self.choices.left_out_of_all else None
+        events = self._events(self.choices.left_out_of_all, MOST_EVENTS if station else MOST_EVENTS // 10)
+        return lambda study: analyse_left_out(study, events, station)
+
+    def _similar(self) -> Work:
+        from seisdesk.analysis.similarity import MOST_COMPARED_EVENTS, analyse_similarity
+
+        events, station, least = self._events(True, MOST_COMPARED_EVENTS), self._state.station, self.choices.likeness
+        return lambda study: analyse_similarity(study, events, station, least)

@@ -1,0 +1,46 @@
+"""Outlines drawn on the map, which choose stations or make a region."""
+
+import numpy as np
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.array import ArrayAnalyses
+from seisdesk.controller.analyses.crust import CrustAnalyses
+from seisdesk.controller.geography import Geography
+from seisdesk.controller.state import State
+from seisdesk.core.geodesy import is_inside
+from seisdesk.model.arrays import Floats
+from seisdesk.model.words import counted
+
+STATIONS, REGION = "stations", "region"
+_MOST_CORNERS = 60
+
+
+class Outlining(QObject):
+    changed = Signal()
+
+    def __init__(self, state: State, geography: Geography, array: ArrayAnalyses, crust: CrustAnalyses) -> None:
+        super().__init__(state)
+        self._state, self._geography, self._array, self._crust = state, geography, array, crust
+        self.armed = ""  # what the next plain drag on the map draws, rather than panning
+
+    def arm(self, kind: str) -> None:
+        self.armed = kind
+        self.changed.emit()
+        if kind:
+            self._state.said.emit(f"Drag on the map around the {kind}. Shift+drag does so at any time.")
+
+    def finish(self, corners_km: Floats) -> None:
+        kind = self.armed or (REGION if self._crust.by_region.is_wanted else STATIONS)
+        self.arm("")
+        if len(corners_km) < 3:
+            self._state.said.emit("Draw a loop.")
+        elif kind == REGION:
+            corners = corners_km[:: -(-len(corners_km) // _MOST_CORNERS)]
+            latitudes, longitudes = np.round([self._geography.place(*corner) for corner in corners], 5).T.tolist()
+            self._crust.add_region(latitudes, longitudes)
+        else:
+            stations = self._state.inventory.stations
+            places = self._geography.project([s.latitude for s in stations], [s.longitude for s in stations])
+            keys = {site.key for site, is_in in zip(stations, is_inside(corners_km, places), strict=True) if is_in}
+            self._array.choose_stations(keys or None)
+            self._state.said.emit(f"{counted(len(keys), 'station')} chosen for slowness and beams.")

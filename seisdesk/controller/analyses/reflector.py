@@ -1,0 +1,112 @@
+"""The reflector's analyses, and moving it in the model."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.live import Live, Work
+from seisdesk.controller.analyses.material import Material
+from seisdesk.model.analyses import DEPTH_PHASES
+from seisdesk.model.errors import InputError
+from seisdesk.model.velocity import VelocityModel
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.study import Study
+
+
+@dataclass(frozen=True)
+class ReflectorChoices:
+    """The half-space's velocities are the model's mean ones unless they are given."""
+
+    vp_km_s: float | None = None
+    vs_km_s: float | None = None
+    curves_phase: str = "SP"
+    stack_phase: str = "SxS"
+
+
+class ReflectorAnalyses(QObject):
+    chosen = Signal()
+
+    def __init__(self, material: Material) -> None:
+        super().__init__(material.state)
+        self._material, self._state = material, material.state
+        self.choices = ReflectorChoices()
+        self._before_drag: VelocityModel | None = None
+        self.plane, self.diagram = Live(self, material, self._plane), Live(self, material, self._diagram)
+        self.focal_depths = Live(self, material, self._focal_depths)
+        self.stack = Live(self, material, self._stack, "Stacking envelopes")
+        for live in self.plane, self.diagram, self.stack:
+            live.follow(self.chosen)
+        self.diagram.follow(self._state.selection_changed)
+
+    def choose(self, choices: ReflectorChoices) -> None:
+        vp, vs = self._speeds(choices)
+        if vs >= vp:
+            raise InputError(f"Vs ({vs:g}) must be below Vp ({vp:g})")
+        self.choices = choices
+        self.chosen.emit()
+
+    @property
+    def speeds(self) -> tuple[float, float]:
+        return self._speeds(self.choices)
+
+    def _speeds(self, choices: ReflectorChoices) -> tuple[float, float]:
+        from seisdesk.analysis.half_space import speeds_above_reflector
+
+        vp, vs = speeds_above_reflector(self._state.model) if self._state.model else (6.0, 3.5)
+        return choices.vp_km_s or vp, choices.vs_km_s or vs
+
+    def move_reflector(self, depth_km: float | None, is_done: bool = True) -> None:
+        """None abandons a drag. The reflection's predicted times are shown on the seismograms."""
+        state, start = self._state, self._before_drag or self._state.model
+        self._before_drag = None if is_done else start
+        if depth_km is None or start is None:
+            state.cancel_preview()
+            return
+        self._material.locating.predict_phase("SxS", True)
+        with suppress(InputError):  # it stops at the next boundary
+            if (model := start.with_reflector(round(float(depth_km), 2))) != state.model:
+                state.preview_model(model)
+        if is_done and state.model:
+            state.set_model(state.model, "Move the reflector")
+
+    def _of_later_phases(self, analyse: Any) -> Work:
+        """The locator's hypocentres are shaped by the very picks in question, so direct waves give others."""
+        from seisdesk.analysis.reflector import with_picks_of
+
+        events, model = with_picks_of(self._material.events(), DEPTH_PHASES), self._before_drag
+
+        def work(study: "Study") -> Any:
+            study = replace(study, model=model or study.model)  # so that a drag does not locate every event again
+            return analyse(study, self._material.by_direct_waves(study, events))
+
+        return work
+
+    def _plane(self) -> Work:
+        from seisdesk.analysis.reflector import analyse_reflector
+
+        name = self._state.current.id if self._state.current else ""
+        speeds = self.speeds if self.choices.vp_km_s or self.choices.vs_km_s else None
+        return self._of_later_phases(lambda study, events: analyse_reflector(study, events, speeds, name))
+
+    def _focal_depths(self) -> Work:
+        from seisdesk.analysis.focal_depths import analyse_focal_depths
+
+        return self._of_later_phases(analyse_focal_depths)
+
+    def _diagram(self) -> Work:
+        from seisdesk.analysis.half_space import analyse_diagram, station_readings
+        from seisdesk.core.crust.single_station import SingleStation, omori_km_s
+
+        events, station, (vp, vs) = self._material.events(), self._state.station, self.speeds
+        return lambda study: analyse_diagram(
+            station_readings(study, events, station), SingleStation(vs, omori_km_s(vp, vs))
+        )
+
+    def _stack(self) -> Work:
+        from seisdesk.analysis.stacking import MOST_STACKED_EVENTS, analyse_stack
+
+        events, phase = self._material.events(MOST_STACKED_EVENTS), self.choices.stack_phase
+        return lambda study: analyse_stack(study, self._material.by_direct_waves(study, events), phase)

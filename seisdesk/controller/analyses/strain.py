@@ -1,0 +1,89 @@
+"""Phase velocity from a gauge beside a seismometer, in a window that follows the selected pick."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.live import Live, Work
+from seisdesk.controller.analyses.material import Material
+from seisdesk.model.analyses import StrainSettings
+from seisdesk.model.trace import Span
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.strain import StrainFindings
+    from seisdesk.analysis.study import Study
+
+
+class StrainAnalysis(QObject):
+    window_moved = Signal()
+
+    def __init__(self, material: Material) -> None:
+        super().__init__(material.state)
+        self._material, self._state = material, material.state
+        self.window: Span | None = None  # None follows the picks
+        self._pick_key = 0
+        self._records_of: object = None  # what the compensated records were made for
+        self.live = Live(self, material, self._prepare)
+        self.live.follow(self.window_moved)
+        self._state.selection_changed.connect(self._follow_pick)
+        self._state.current_changed.connect(self._start_over)
+
+    @property
+    def settings(self) -> StrainSettings:
+        return self._state.project.strain_settings() if self._state.project else StrainSettings()
+
+    def set_settings(self, settings: StrainSettings) -> None:
+        self._state.edit("Change the strain settings", lambda project: project.set_setting("strain", settings))
+
+    def use_calibration(self) -> None:
+        if self.live.summary and (k := self.live.summary.facts.get("calibrated_k")) and k.value > 0:
+            self.set_settings(replace(self.settings, k=float(f"{k.value:.4g}")))
+        else:
+            self._state.said.emit("There is no K above 0 to use.")
+
+    def sensors(self) -> tuple[list[str], list[str]]:
+        """Every channel that could be the gauge, the likely ones first, and every seismometer."""
+        from seisdesk.analysis.pairing import channel_label, is_gauge, sensor_label
+
+        names = sorted(
+            {span.id for span in self._material.records.archive.all_spans}, key=lambda n: (not is_gauge(n), n)
+        )
+        seismometers = dict.fromkeys(sensor_label(name) for name in names if not is_gauge(name))
+        return list(map(channel_label, names)), list(seismometers)
+
+    def move_window(self, window: Span | None) -> None:
+        self.window = window
+        self.window_moved.emit()
+
+    def go_to_gauge(self) -> None:
+        from seisdesk.analysis.pairing import channel_label, is_gauge
+
+        chosen = self.settings.gauge
+        self._material.go_to_records(lambda span: channel_label(span.id) == chosen if chosen else is_gauge(span.id))
+
+    def _start_over(self) -> None:
+        self.window = None
+        self.live.forget()
+
+    def _follow_pick(self) -> None:
+        if self._state.pick_key not in (0, self._pick_key):
+            self.move_window(None)
+        self._pick_key = self._state.pick_key
+
+    def _prepare(self) -> Work:
+        from seisdesk.analysis import strain
+        from seisdesk.analysis.pairing import pair_records
+
+        event, settings, window, pick = self._material.current, self.settings, self.window, self._state.pick
+        inputs = settings, self._material.records.archive
+        kept = self.live.result.records if self.live.result and self._records_of == inputs else None
+
+        def work(study: "Study") -> "StrainFindings":
+            records = kept or pair_records(study, strain.record_span(study, event), settings)
+            self._records_of = inputs
+            return strain.analyse_strain(
+                study, event, records, window or strain.usual_window(study, event, records, pick), settings
+            )
+
+        return work

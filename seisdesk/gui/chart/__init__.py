@@ -1,0 +1,1 @@
+"""Plots that are described as a list of marks."""
