@@ -50,9 +50,7 @@ def test_wettzell(data):
     )
     assert found["ratio_of_means_km_s"] == pytest.approx(3.93, abs=0.01)
     assert found["velocity_km_s"] == pytest.approx(3.93, rel=0.01)
-    late = [
-        row["apparent_velocity_km_s"] for row in found["windows"] if round(row["start_s"]) in range(2000, 3001, 200)
-    ]
+    late = [row["ratio_of_means_km_s"] for row in found["windows"] if round(row["start_s"]) in range(2000, 3001, 200)]
     assert (len(late), min(late), max(late)) == pytest.approx((6, 3.8, 4.7), abs=0.07)
     assert {row["apparent_velocity_km_s"] for row in found["windows"] if row["end_s"] < 1200} == {None}
 

@@ -155,7 +155,7 @@ def _judged(size: float, error: float, freedom: int, product: complex, period_s:
 
 
 def _block_starts(sizes: Floats, correlated: float) -> Ints:
-    """Blocks for a jackknife, with equal shares of the signal. Samples within `correlated` of each other tell the same."""
+    """Blocks for a jackknife, with equal shares of the signal. Each spans `correlated` samples or more."""
     count = int(np.clip(sizes.sum() ** 2 / (sizes @ sizes) / correlated + 1, 2, _BLOCKS))
     starts = np.cumsum(sizes).searchsorted(np.arange(count) / count * sizes.sum()) - np.arange(count)
     return np.minimum(np.maximum.accumulate(starts), len(sizes) - count) + np.arange(count)
