@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -116,6 +116,9 @@ def read_array(
             and np.ptp(part)
         ):
             raw[station] = trace
+    rates = [trace.rate_hz for trace in raw.values()] or [0]
+    wanted_hz = min(settings.high_hz or usual[1], _BELOW_NYQUIST * float(np.median(rates)) / 2)
+    raw = {station: trace for station, trace in raw.items() if _BELOW_NYQUIST * trace.rate_hz > wanted_hz}
     if len(raw) < 3:
         raise NoAnswer(f"Fewer than 3 stations have an unbroken {settings.component} record in the window.")
     highest_hz = _BELOW_NYQUIST * min(trace.rate_hz for trace in raw.values()) / 2
@@ -126,7 +129,7 @@ def read_array(
         raise NoAnswer("The window is too long for that band and so many stations.")
     cautions = [f"The band ends at {high_hz:.3g} Hz, as the records do."] if high_hz < (settings.high_hz or 0) else []
     if lost := [station.code for station in stations if station not in raw]:
-        cautions.append(f"Left out, for a gap or a flat or missing component: {listed(lost)}.")
+        cautions.append(f"Left out, for a gap, slow sampling, or a flat or missing component: {listed(lost)}.")
     return ArrayRecords(
         list(raw), [confined(t, low_hz, high_hz) for t in raw.values()], (low_hz, high_hz), shown, cautions
     )
@@ -140,9 +143,21 @@ def analyse_beam(
     plane, places = plane_of(stations)
     array = ArrayWindow(places, records.traces, window, records.band)
     peak, source = array.peak(), source_of(event, plane)
+    if len(stations) > 4 and (is_reversed := array.are_reversed(peak.vector)).sum() == 1:
+        k = int(is_reversed.argmax())
+        note = f"Left out as reversed, or half a cycle off: {stations[k].code}."
+        rest = replace(
+            records,
+            stations=stations[:k] + stations[k + 1 :],
+            traces=records.traces[:k] + records.traces[k + 1 :],
+            cautions=[*cautions, note],
+        )
+        if (without := analyse_beam(study, event, phase, rest, window, limit_s_km)).slowness:
+            return replace(without, records=records)
     expected = expected_vector(places, expected_times_s(study, source, stations, phase))
     facts: dict[str, Any] = dict.fromkeys(("velocity_km_s", "slowness_s_km", "back_azimuth_deg"))
     facts |= {"semblance": peak.power, "stations": len(stations), "low_hz": records.band[0], "high_hz": records.band[1]}
+    facts |= {"start_ns": window[0], "length_s": array.length_s}
     times, errors, coefficients = array.relative_times(peak.vector)
     good, residuals, slowness = coefficients >= _LEAST_COEFFICIENT, np.full(len(stations), np.nan), None
     if peak.is_coherent and good.sum() >= 3 and flatness(places[good]) >= COLLINEAR:
@@ -154,14 +169,15 @@ def analyse_beam(
         slowness = Slowness(peak.vector, covariance, wave.slowness.freedom, wave.slowness.aperture_km)
         facts |= slowness.facts | {f"correlation_{name}": value for name, value in wave.slowness.facts.items()}
         facts |= comparison(slowness, expected)
-        cautions += shape_cautions(slowness, places, float(seen_from(plane, [source])[0][0]) if source else math.inf)
+        doubts = shape_cautions(slowness, places, float(seen_from(plane, [source])[0][0]) if source else math.inf)
         if peak.rival > _ALIASED * peak.power:
-            cautions.append("Another peak is nearly as high: the array aliases this band. Lower or widen it.")
-        if event and not cautions:
-            more_facts, cautions = array_epicentre(study, event, stations, phase, slowness)
+            doubts.append("Another peak is nearly as high: the array aliases this band. Lower or widen it.")
+        if event and not doubts:
+            more_facts, doubts = array_epicentre(study, event, stations, phase, slowness)
             facts |= more_facts
+        cautions += doubts
     else:
-        cautions.append("No plane wave stands out from chance in this window and band.")
+        cautions.append("No plane wave stands out from chance. Try more stations, a wider band or another component.")
     rows = [
         {"station": site.label, "time_s": time, "error_s": error, "coefficient": coefficient, "residual_s": residual}
         | {"site_key": site}

@@ -89,7 +89,8 @@ def average_velocities(model: VelocityModel, phase: str, distances_km: Floats, d
     """[depth, distance]: the straight distance over the travel time (Tsukuda 1976, fig. 2)."""
     times = np.array([local_times_s(model, phase, distances_km, depth, 0.0) for depth in depths_km])
     straight = np.hypot(distances_km, depths_km[:, None])
-    return np.divide(straight, times, np.full_like(times, model.layer_at(0).at(0)[phase == "S"]), where=straight > 1e-6)
+    at_sensor = model.layer_at(0).at(0)[phase[0] == "S"] if phase in "PS" else np.nan
+    return np.divide(straight, times, np.full_like(times, at_sensor), where=straight > 1e-6)
 
 
 def chart_velocities(model: VelocityModel, phase: str, far_km: float, deep_km: float) -> VelocityChart:
@@ -97,6 +98,8 @@ def chart_velocities(model: VelocityModel, phase: str, far_km: float, deep_km: f
 
     distances, depths = np.linspace(0, far_km, 121), np.linspace(0, deep_km, 81)
     values = average_velocities(model, phase, distances, depths)
+    if np.isnan(values).all():
+        raise NoAnswer(f"{phase} does not arrive at those distances and depths.")
     low, high = np.nanquantile(values, [0.02, 1.0]).tolist()
     step = next((step for step in (0.02, 0.05, 0.1, 0.2, 0.5) if (high - low) / step <= 10), 1.0)
     generator = contourpy.contour_generator(distances, depths, values, line_type="Separate")
@@ -104,7 +107,7 @@ def chart_velocities(model: VelocityModel, phase: str, far_km: float, deep_km: f
     contours = {level: [np.asarray(line) for line in generator.lines(level)] for level in levels}
     rows = [
         {"depth_km": depths[row]}
-        | {f"at_{distances[k]:g}_km_km_s": values[row, k] for k in range(0, len(distances), 20)}
+        | {f"at_{distances[k]:g}km_km_s": values[row, k] for k in range(0, len(distances), 20)}
         for row in range(0, len(depths), 10)
     ]
     facts = {

@@ -16,7 +16,7 @@ from seisdesk.model.findings import NoAnswer, Row, Summary
 from seisdesk.model.origin import Origin
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import SECOND_NS
-from seisdesk.model.words import counted
+from seisdesk.model.words import counted, listed
 
 _SECTORS = "north", "east", "south", "west"
 
@@ -27,9 +27,10 @@ def analyse_deviations(
     """A station's delay is its O-C less the event's mean. Subtracting it from picks is the station's correction."""
     rows, own = list[Row](), 0
     delays: dict[Station, dict[str, list[float]]] = defaultdict(lambda: defaultdict(list))
-    for event in study.counted_off(events):
-        picks = study.picks_of(event, phase)
-        if len(stations := chosen_stations(list(picks), chosen)) < 3:
+    picked = [study.picks_of(event, phase) for event in events]
+    array = set(chosen_stations(list(dict.fromkeys(site for picks in picked for site in picks)), chosen))
+    for event, picks in zip(study.counted_off(events), picked, strict=True):
+        if len(stations := [site for site in picks if site in array]) < 3:
             continue
         plane, places = plane_of(stations)
         computed = expected_times_s(study, source := source_of(event, plane), stations, phase)
@@ -78,10 +79,9 @@ def analyse_deviations(
     ]
     facts_of_all = {
         "events": len(rows),
+        "stations": listed(dict.fromkeys(site.code for site in delays), 8),
         "mean_direction_deviation_deg": mean_of([row["direction_deviation_deg"] for row in rows]),
         "mean_slowness_deviation_s_km": mean_of([row["slowness_deviation_s_km"] for row in rows]),
     }
-    cautions = [
-        f"Located by little else than these stations, and so hardly deviating: {counted(own, 'event')}."
-    ] * bool(own)
+    cautions = [f"These same stations located {counted(own, 'event')}, which can therefore hardly deviate."] * bool(own)
     return Summary(facts_of_all, {"by_event": rows, "station_delays": corrections}, cautions)

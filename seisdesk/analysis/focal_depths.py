@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -59,12 +60,19 @@ def _depths_of(study: Study, readings: Sequence[LaterPick], distances_km: Floats
 def analyse_focal_depths(study: Study, events: Sequence[Event]) -> FocalDepthFindings:
     """For events that direct waves alone have located, and the model's reflector."""
     model, groups = study.need_model(), dict[tuple, list[LaterPick]]()
-    for each in later_picks(study, events, DEPTH_PHASES if model.reflector_depth_km else ("SP",)):
-        if each.direct:
+    timed, cautions = [each for each in later_picks(study, events, DEPTH_PHASES) if each.direct], []
+    reflected = [each.origin.depth_km for each in timed if each.pick.phase != "SP"]
+    has_reflector = model.reflector_depth_km and (not reflected or np.median(reflected) < model.reflector_depth_km)
+    if reflected and not has_reflector:
+        cautions.append("The model has no reflector below the sources, so reflections are not used. Give it one.")
+    for each in timed:
+        if has_reflector or each.pick.phase == "SP":
             groups.setdefault((each.pick.phase, each.site), []).append(each)
     if not groups:
         raise NoAnswer(
-            "Pick SP and P at a station, or a reflection and its direct wave, in an event that can be located."
+            cautions[0]
+            if cautions
+            else "Pick SP and P at a station, or a reflection and its direct wave, in an event that can be located."
         )
     rows = []
     for readings in study.counted_off(list(groups.values())):
@@ -81,12 +89,13 @@ def analyse_focal_depths(study: Study, events: Sequence[Event]) -> FocalDepthFin
         _combined([row for row in rows if row["event"] == name]) for name in dict.fromkeys(r["event"] for r in rows)
     ]
     differences = [row["focal_depth_km"] - row["located_depth_km"] for row in by_event if row["readings"]]
-    summary_facts = {
+    summary_facts: dict[str, Any] = {
         "events": len(differences),
         "deeper_than_located_km": mean_of(differences) if differences else None,
     }
+    summary_facts["reflector_km"] = model.reflector_depth_km if has_reflector else None
     unexplained = sum(np.isnan(row["focal_depth_km"]) for row in rows)
-    cautions = [f"No geometry explains {counted(unexplained, 'reading')}."] if unexplained else []
+    cautions += [f"No geometry explains {counted(unexplained, 'reading')}."] if unexplained else []
     summary = Summary(summary_facts, {"by_event": by_event, "by_reading": rows}, cautions, bool(differences))
     return FocalDepthFindings(summary, _families(model, 1.1 * max(row["distance_km"] for row in rows)))
 

@@ -21,12 +21,15 @@ from seisdesk.model.velocity import VelocityModel
 from seisdesk.model.words import counted
 
 _DEEPEST_SP_KM, _USUAL_REFLECTOR_KM = 100.0, 15.0
+_WIDE_KM = 1.0
 _FARTHEST_S_MINUS_P_S = 2.0  # beyond this the bounds are too far apart to help
 
 
 def speeds_above_reflector(model: VelocityModel) -> tuple[float, float]:
-    """Vp and Vs of the half-space that stands in for a model."""
-    return Overburden.of(model).mean_speeds(model.reflector_depth_km or _USUAL_REFLECTOR_KM)
+    """Vp and Vs of the half-space that stands in for a model. A shallow step that nobody named is just sediment."""
+    step_km = model.reflector_depth_km or 0.0
+    is_reflector = model.reflector_km or step_km > _USUAL_REFLECTOR_KM * 2 / 3
+    return Overburden.of(model).mean_speeds(step_km if is_reflector else _USUAL_REFLECTOR_KM)
 
 
 def reflector_from_delay(
@@ -96,7 +99,7 @@ def analyse_diagram(
     if not usable:
         raise NoAnswer("No geometry explains these readings: both delays must be above 0.")
     times, delays = np.array([(each.s_minus_p_s, each.sxs_minus_s_s) for each in usable]).T
-    (least, most), found = station.bounds_km(times, delays), station.reflector_km(times, delays)
+    (least, most), (found, agree) = station.bounds_km(times, delays), station.reflector_km(times, delays)
     reflector_km = reflector_km or found.value
     depths, errors = station.focal_depths_km(reflector_km, times, delays)
     outcomes = dict(zip(usable, zip(least, most, depths, errors, strict=True), strict=True))
@@ -107,16 +110,20 @@ def analyse_diagram(
         remark = "no geometry explains it" if np.isnan(values[2]) else ""
         rows.append(reading._asdict() | dict(zip(names, values, strict=True)) | {"remark": remark})
     cautions = []
-    if least.max() > most.min():
+    if least[agree].max() > most[agree].min():
         cautions.append("The bounds cross, so the depth allows for the errors of reading.")
+    elif most[agree].min() - least[agree].max() > _WIDE_KM:
+        cautions.append("The readings only bracket the depth; the value is the middle of the bracket.")
+    if len({each.station for each in readings}) > 1:
+        cautions.append("The readings are of several stations, and one depth is taken to hold under all.")
     if unexplained := sum(bool(row["remark"]) for row in rows):
         cautions.append(
             f"With the reflector at {reflector_km:.1f} km, no geometry explains {counted(unexplained, 'reading')}."
         )
     facts = {
         "depth_km": found,
-        "depth_at_least_km": least.max(),
-        "depth_at_most_km": most.min(),
+        "depth_at_least_km": least[agree].max(),
+        "depth_at_most_km": most[agree].min(),
         "station": ", ".join(dict.fromkeys(each.station for each in readings)),
         "readings": len(readings),
         "k_km_s": station.k_km_s,

@@ -60,8 +60,9 @@ def _measure(study: Study, event: Event, site: Station, onset_ns: int) -> tuple[
     first = incidence.first_motion(train, noise)
     angle, error = (math.nan, error) if first is None else incidence.apparent_incidence(first, noise)
     vp, vs = study.need_model().layer_at(site.depth_km).at(site.depth_km)
-    is_usable = first is not None and error < _LOOSEST_DEG and slowness > _STEEPEST_S_KM
     corrected = incidence.true_incidence_deg(angle, vp / vs)
+    is_p = first is not None and math.isfinite(corrected) and incidence.is_radial(first, back_azimuth)
+    is_usable = is_p and error < _LOOSEST_DEG and slowness > _STEEPEST_S_KM
     names = {"event": event.id, "station": site.label}
     row = names | {
         "first_motion_deg": angle,
@@ -72,6 +73,7 @@ def _measure(study: Study, event: Event, site: Station, onset_ns: int) -> tuple[
         "vp_km_s": incidence.surface_vp_km_s(angle, slowness) if is_usable else None,
         "corrected_vp_km_s": incidence.surface_vp_km_s(corrected, slowness) if is_usable else None,
         "vs_km_s": incidence.surface_vs_km_s(angle, slowness) if is_usable else None,
+        "remark": "" if is_usable else "too weak or too steep" if is_p or first is None else "it does not move like P",
         "event_key": event.key,
         "site_key": site,
     }
@@ -106,7 +108,11 @@ def analyse_incidence(study: Study, events: Sequence[Event]) -> Summary:
             | {"site_key": own[0]["site_key"]}
         )
     facts = {"apparent_angle_deg": mean_of([row["first_motion_deg"] for row in usable]) if usable else None}
-    cautions = [] if usable else ["No first motion stands clear of the noise."]
+    cautions = [] if usable else ["No first motion stands clear of the noise and moves like P."]
+    if len(speeds := [row["vp_km_s"] for row in by_station]) > 1 and max(speeds) > 1.5 * min(speeds):
+        cautions.append(
+            f"The stations differ, from {min(speeds):.1f} to {max(speeds):.1f} km/s; see each in the table."
+        )
     tables = {"by_station": by_station, "by_record": rows, "wave_types": types}
     return Summary(facts | _mean_speeds(usable) | {"records": len(usable)}, tables, cautions, bool(usable))
 

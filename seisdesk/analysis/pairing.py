@@ -106,16 +106,16 @@ def _choose(study: Study, span: Span, settings: StrainSettings) -> tuple[list[Ch
     if not others:
         raise NoAnswer(f"There is no horizontal record of {settings.seismometer or 'a seismometer'} at this time.")
 
-    def rank(name: ChannelId) -> tuple[float, bool]:
+    def rank(name: ChannelId) -> tuple[bool, float, bool]:
         apart = _apart_km(study, gauge, name, span[0])
-        return 1.0 if apart is None else apart, name.channel[0] != gauge.channel[0]
+        return name.channel[1:-1] not in "HLNPG", 1.0 if apart is None else apart, name.channel[0] != gauge.channel[0]
 
     nearest = sensor_label(min(others, key=rank))
     return [gauge, *fellows], [name for name in others if sensor_label(name) == nearest]
 
 
-def _read(study: Study, name: ChannelId, span: Span) -> Trace:
-    """The longest unbroken stretch."""
+def _read(study: Study, name: ChannelId, span: Span, window: Span | None) -> Trace:
+    """The unbroken stretch that has most of the window."""
     station = study.inventory.key_of(name.network, name.station)
     sensor, spans = next(
         item for item in study.archive.sensors(station, span).items() if name in [s.id for s in item[1]]
@@ -127,7 +127,7 @@ def _read(study: Study, name: ChannelId, span: Span) -> Trace:
     traces = next(channel.traces for channel in recording.channels if channel.id == name)
     if not traces:
         raise NoAnswer(f"The record of {channel_label(name)} cannot be read. {recording.note}")
-    return max(traces, key=lambda trace: len(trace.samples))
+    return max(traces, key=lambda trace: (len(trace.between(*window or span).samples), len(trace.samples)))
 
 
 def _response(study: Study, trace: Trace, settings: StrainSettings, of_gauge: bool) -> tuple[Transfer, int, bool]:
@@ -147,7 +147,8 @@ def _response(study: Study, trace: Trace, settings: StrainSettings, of_gauge: bo
     except InputError as error:
         role = "gauge" if of_gauge else "seismometer"
         raise NoAnswer(
-            f"{channel_label(trace.id)}: {error.cause}. Add its metadata, or say what the {role} records."
+            f"{channel_label(trace.id)}: {error.cause}. Add its metadata, or say what the {role} records "
+            f"(on the Instruments page, or with --{role}-records)."
         ) from None
     return partial(response_at, response), response.derivative, is_rotation
 
@@ -170,8 +171,8 @@ def _usual_band(gauge: Trace, motions: Sequence[Trace]) -> tuple[float, float]:
     return float(f"{min(low, high / 2):.2g}"), float(f"{high:.2g}")
 
 
-def pair_records(study: Study, span: Span, settings: StrainSettings) -> PairedRecords:
-    gauges, motions = ([_read(study, name, span) for name in names] for names in _choose(study, span, settings))
+def pair_records(study: Study, span: Span, settings: StrainSettings, window: Span | None = None) -> PairedRecords:
+    gauges, motions = ([_read(study, name, span, window) for name in names] for names in _choose(study, span, settings))
     shared = max(t.start_ns for t in (gauges[0], *motions)), min(t.end_ns for t in (gauges[0], *motions))
     gauges = [t for t in gauges if t.start_ns - shared[0] < SECOND_NS / t.rate_hz > shared[1] - t.end_ns]
     parts = [trace.between(*shared) for trace in (gauges[0], *motions)]
@@ -203,7 +204,7 @@ def pair_records(study: Study, span: Span, settings: StrainSettings) -> PairedRe
     first, *fellows = (compensated(trace, True) for trace in gauges)
     if settings.axis_deg is not None and not first.is_rotation:
         first = replace(first, azimuth_deg=settings.axis_deg)
-    fellows = [each for each in fellows if each.azimuth_deg is not None and not each.is_rotation]
+    fellows = [each for each in fellows if each.azimuth_deg is not None and not each.is_rotation and each.samples.any()]
     horizontals = [compensated(trace, False) for trace in motions]
     site = _site(study, motions[0].id, shared[0]) or _site(study, first.id, shared[0])
     apart_km = _apart_km(study, first.id, motions[0].id, shared[0])

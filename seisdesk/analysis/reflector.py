@@ -10,7 +10,14 @@ import numpy as np
 from seisdesk.analysis.study import Study, plane_of
 from seisdesk.core.crust.focal_depth import direct_phase
 from seisdesk.core.crust.overburden import Overburden, Paths, waves_of
-from seisdesk.core.crust.reflector import Plane, Reflections, fit_plane, level_depths, straight_reflections
+from seisdesk.core.crust.reflector import (
+    Plane,
+    Reflections,
+    fit_plane,
+    level_depths,
+    reflecting_step_km,
+    straight_reflections,
+)
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.core.statistics import azimuth_of, unit_vector
 from seisdesk.core.traveltime.expected import local_times_s
@@ -26,6 +33,7 @@ from seisdesk.model.words import counted
 
 NO_GEOMETRY = "no reflector below the source explains it"
 _NUDGE_KM = 0.05
+_POOR_FIT = 2.0  # a median misfit in standard errors; three times what is expected
 
 
 class LaterPick(NamedTuple):
@@ -113,8 +121,10 @@ def analyse_reflector(
     """For events that direct waves alone have located. The half-space has `speeds`, or else the model's mean ones."""
     if not (readings := later_picks(study, events, REFLECTED_PHASES)):
         raise NoAnswer("Pick SxS, PxP or SxP in an event that its P and S picks can locate.")
-    overburden, (frame, paths) = Overburden.of(study.need_model()), _paths(readings)
+    frame, paths = _paths(readings)
     reflections = _reflections(study, readings, paths)
+    step_km = reflecting_step_km(study.need_model(), reflections)
+    overburden = Overburden.of(study.need_model(), step_km)
     level, errors = level_depths(overburden, reflections)
     plane = fit_plane(overburden, reflections, level)
     depth = plane.depth_at(plane.centre_km)
@@ -164,12 +174,17 @@ def analyse_reflector(
         cautions.append(f"No geometry explains {counted(unexplained, 'reading')}.")
     if far := int((is_explained & ~plane.is_used).sum()):
         cautions.append(f"Left out as far from the plane: {counted(far, 'reading')}.")
+    if np.median(plane.deviations[plane.is_used]) > _POOR_FIT:
+        cautions.append(
+            "The readings fit far worse than their errors allow: check the model, or for a second reflector."
+        )
     latitude, longitude = frame.geographic(*plane.centre_km)
     in_half_space = half_space[plane.is_used & np.isfinite(half_space)]
     facts |= {
         "centre_latitude": float(latitude),
         "centre_longitude": float(longitude),
         "half_space_depth_km": float(np.median(in_half_space)) if len(in_half_space) else None,
+        "taken_for_the_boundary_at_km": step_km,
         "half_space_vp_km_s": vp,
         "half_space_vs_km_s": vs,
         "readings": int(plane.is_used.sum()),

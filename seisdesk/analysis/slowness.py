@@ -21,7 +21,7 @@ from seisdesk.model.findings import NoAnswer, Row, Summary
 from seisdesk.model.station import Station, StationKey
 from seisdesk.model.times import SECOND_NS
 
-_CURVED_WITHIN_APERTURES = 2.0
+_CURVED_WITHIN_APERTURES, _POOR_FIT = 2.0, 3.0
 
 
 @dataclass(frozen=True)
@@ -140,7 +140,7 @@ def analyse_slowness(
     distances = seen_from(source, stations)[0] if source else -places @ vector / max(np.hypot(*vector), 1e-30)
     source_km = float(seen_from(plane, [source])[0][0]) if source else math.inf
     cautions = shape_cautions(wave.slowness, places, source_km)
-    facts = {
+    facts: dict[str, Any] = {
         **wave.slowness.facts,
         **wave.probable_facts,
         "stations": len(stations),
@@ -149,13 +149,16 @@ def analyse_slowness(
     }
     if source and np.ptp(distances) > 1e-3 and (slope := fit_line(distances, times, 0 * errors, errors).slope).low > 0:
         facts["time_distance_velocity_km_s"] = inverse(slope)
-    if source_km >= _CURVED_WITHIN_APERTURES * wave.slowness.aperture_km:
+    shares, changes, apart = disturbances(places, times) if len(stations) > 3 else np.full((3, 3), np.nan)
+    if not cautions and facts["rms_s"] > _POOR_FIT * errors.mean():
+        culprit = f"; {stations[np.nanargmax(shares)].label} disturbs it most" if len(stations) > 4 else ""
+        cautions.append(f"The fit is far worse than the picks' errors allow{culprit}.")
+    elif not cautions:
         more_facts, more_cautions = array_epicentre(study, event, stations, phase, wave.slowness)
         facts, cautions = {**facts, **more_facts}, cautions + more_cautions
-    if len(stations) == 3:
+    if math.isinf(wave.slowness.freedom):
         cautions.append("Three stations fit any plane wave exactly, so the errors are those stated for the picks.")
 
-    shares, changes, apart = disturbances(places, times) if len(stations) > 3 else np.full((3, 3), np.nan)
     rows = [
         {
             "station": site.label,

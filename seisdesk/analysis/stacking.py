@@ -10,12 +10,14 @@ from seisdesk.core.crust.overburden import Overburden, paths_in_line
 from seisdesk.core.crust.stack import Stack, coda_excess, stack_envelopes
 from seisdesk.core.signal.bands import confined
 from seisdesk.core.traveltime.expected import local_times_s
+from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.event import Event
 from seisdesk.model.findings import NoAnswer, Summary
 from seisdesk.model.times import SECOND_NS, to_ns
+from seisdesk.model.velocity import VelocityModel, is_same_boundary
 
 MOST_STACKED_EVENTS = 150
-_DEPTHS_KM = np.arange(2, 50.01, 0.1)
+_DEPTHS_KM = np.arange(20, 501) / 10
 _BAND_HZ = 2.0, 20.0
 _FARTHEST_KM = 80.0
 _SAME_SOURCE_KM = 3.0
@@ -28,6 +30,25 @@ class StackFindings:
     stack: Stack
 
 
+def _overburdens(model: VelocityModel) -> list[tuple[Overburden, Bools]]:
+    """Each with the trial depths that it serves. A trial just under a boundary is that boundary, moved down."""
+    moved = np.array(
+        [max((s for s in model.steps_km if s < z and is_same_boundary(s, z)), default=-99) for z in _DEPTHS_KM]
+    )
+    return [(Overburden.of(model, step), moved == step) for step in np.unique(moved).tolist()]
+
+
+def _reflection_times_s(
+    overburdens: Sequence[tuple[Overburden, Bools]], phase: str, distance_km: float, depth_km: float, sensor_km: float
+) -> Floats:
+    times = np.empty(len(_DEPTHS_KM))
+    for overburden, own in overburdens:
+        rays = paths_in_line(phase, np.full(own.sum(), distance_km), depth_km)
+        rays.sensors[:, 2] = sensor_km
+        times[own] = overburden.reflect(rays, _DEPTHS_KM[own])[0]
+    return np.where(max(depth_km, sensor_km) < _DEPTHS_KM, times, np.nan)
+
+
 def analyse_stack(study: Study, events: Sequence[Event], phase: str = "SxS") -> StackFindings:
     """SxS on the horizontals, or PxP on the vertical until S arrives. No pick of a later phase is looked at."""
     model, wave = study.need_model(), phase[0]
@@ -36,7 +57,7 @@ def analyse_stack(study: Study, events: Sequence[Event], phase: str = "SxS") -> 
     ]
     if not (located and study.archive.extent):
         raise NoAnswer("The stack takes well located events with waveforms.")
-    overburden, excesses, delays, paths, owners = Overburden.of(model), [], [], list[str](), []
+    overburdens, excesses, delays, paths, owners = _overburdens(model), [], [], list[str](), []
     cells = np.column_stack(
         [plane_of([origin for _, origin in located])[1], [origin.depth_km for _, origin in located]]
     )
@@ -55,9 +76,7 @@ def analyse_stack(study: Study, events: Sequence[Event], phase: str = "SxS") -> 
             wanted = [channel for name, channel in channels.items() if (name == "Z") == (wave == "P")]
             traces = [covering(channel, (onset_ns - SECOND_NS, onset_ns + 3 * SECOND_NS)) for channel in wanted]
             usable = [trace for trace in traces if trace and 0.4 * trace.rate_hz > 2 * _BAND_HZ[0]]
-            rays = paths_in_line(phase, distance, np.full(len(_DEPTHS_KM), origin.depth_km))
-            rays.sensors[:, 2] = site.depth_km
-            delay = np.where(rays.lower_end_km < _DEPTHS_KM, overburden.reflect(rays, _DEPTHS_KM)[0] - direct, np.nan)
+            delay = _reflection_times_s(overburdens, phase, distance, origin.depth_km, site.depth_km) - direct
             length_s = s_wave - direct - 1.2 if wave == "P" else np.nanmax(delay, initial=0)
             if not usable or length_s < 1:
                 continue

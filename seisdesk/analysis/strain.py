@@ -1,12 +1,14 @@
 """Phase velocity from a gauge beside a seismometer (Mikumo and Aki 1964)."""
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from seisdesk.analysis.pairing import PairedRecords, channel_label, sensor_label
+from seisdesk.analysis.slowness import analyse_slowness
 from seisdesk.analysis.study import Source, Study, seen_from, source_of
 from seisdesk.core.array.gradients import (
     LEAST_COHERENCE,
@@ -19,7 +21,7 @@ from seisdesk.core.array.gradients import (
     slowness_from_gauges,
 )
 from seisdesk.core.array.plane_wave import Slowness
-from seisdesk.core.statistics import PROBABLE, azimuth_of, scaled, unit_vector
+from seisdesk.core.statistics import PROBABLE, azimuth_of, scaled, turn_deg, unit_vector
 from seisdesk.core.traveltime.expected import Onset, onsets_of_all_phases, rank_phases
 from seisdesk.model.analyses import StrainSettings
 from seisdesk.model.arrays import Floats
@@ -29,7 +31,7 @@ from seisdesk.model.pick import Pick
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Span
 
-_SAME_AXIS_DEG = 5.0
+_SAME_AXIS_DEG, _ASTRAY_DEG = 5.0, 30.0
 _MOST_WINDOWS, _PERIODS, _MOST_CANDIDATES = 300, 14, 8
 _BODY_WAVES = "P", "PP", "S", "SS", "SSS"  # calibrated on even if they are not picked
 _SLOWEST_KM_S, _LEAD_S, _MARGIN_S = 2.0, 20.0, 600.0
@@ -165,6 +167,8 @@ def analyse_strain(
     part, bearing, cautions = records.part(window), _bearing(records, event, settings), list[str]()
     if len(records.gauges[0].samples[part]) < 2:
         raise NoAnswer("The window lies outside the records.")
+    if min(window[0] - records.span[0], records.span[1] - window[1]) < -0.1 * (window[1] - window[0]):
+        cautions.append("Part of the window lies in a gap or beyond the records.")
     back_azimuth, gauge = bearing.back_azimuth_deg, records.gauges[0]
     motion = _east_and_north(_axes(records, back_azimuth))
     try:
@@ -172,14 +176,18 @@ def analyse_strain(
     except NoAnswer as refusal:
         if gauge.is_rotation and back_azimuth is None:
             raise NoAnswer(f"{refusal} Give the back-azimuth, or choose another window.") from None
-        slowness, cautions = None, [str(refusal)]
+        slowness, cautions = None, [*cautions, str(refusal)]
+    turn = abs(turn_deg(back_azimuth, azimuth_of(slowness.vector))) if slowness and back_azimuth is not None else 0.0
+    if turn > _ASTRAY_DEG:
+        slowness = None
+        cautions.append(f"The records point {turn:.0f}° from the back-azimuth; check each channel's polarity and gain.")
     if back_azimuth is None and slowness:
         back_azimuth = azimuth_of(slowness.vector)
     pair, cosine = _pair(records, back_azimuth, motion), _cosine(records, back_azimuth)
     ratio = _measure(pair, part, cosine)
-    velocity = scaled(ratio.velocity, cosine) if ratio.velocity and cosine else None
+    velocity = scaled(ratio.velocity, cosine) if ratio.velocity and cosine and turn <= _ASTRAY_DEG else None
     if ratio.refusal:
-        cautions.insert(0, f"No velocity: {ratio.refusal}.")
+        cautions.insert(0, f"No velocity{' along this axis' if slowness else ''}: {ratio.refusal}.")
     if velocity and velocity.value < 0:
         velocity = None
         cautions.append("The wave runs towards the source, or one instrument's polarity is reversed.")
@@ -193,6 +201,7 @@ def analyse_strain(
         facts |= {"back_azimuth_deg": own["back_azimuth_deg"]}
         if not gauge.is_rotation:
             facts["velocity_km_s"] = own["velocity_km_s"]
+    sliding_s = settings.window_s or 3 * main_period_s(records)
     facts |= {
         "ratio_of_means_km_s": ratio.of_means if ratio.velocity else None,
         "expected_back_azimuth_deg": bearing.back_azimuth_deg,
@@ -203,20 +212,33 @@ def analyse_strain(
         "seismometer": sensor_label(records.horizontals[0].id),
         "low_hz": records.band[0],
         "high_hz": records.band[1],
+        "start_ns": window[0],
+        "length_s": (window[1] - window[0]) / SECOND_NS,
+        "sliding_length_s": sliding_s,
     }
     source, onsets = bearing.source, list[Onset]()
     if source and bearing.distance_km is not None:
         onsets = onsets_of_all_phases(study.model, bearing.distance_km, source.depth_km or 0.0)
     tables = {
-        "windows": _sliding(records, pair, cosine, settings.window_s or 3 * main_period_s(records)),
+        "windows": _sliding(records, pair, cosine, sliding_s),
         "peaks": _peaks(records, pair, part if ratio.velocity else slice(0, 0)),
         "by_period": [] if "nodal" in ratio.refusal else _by_period(records, pair, part, cosine),
         "candidates": _candidates(records, pair, part, facts["velocity_km_s"], ratio, source, onsets),
         "calibration": _body_waves(study, event, records, pair, cosine, source, onsets),
     }
-    facts |= calibration_facts(tables["calibration"], settings.k)
+    facts |= _array_facts(study, event, records, window) | calibration_facts(tables["calibration"], settings.k)
     summary = Summary(facts, tables, cautions, bool(ratio.velocity or facts["velocity_km_s"]))
     return StrainFindings(summary, records, pair, window)
+
+
+def _array_facts(study: Study, event: Event | None, records: PairedRecords, window: Span) -> dict[str, Any]:
+    """What the picks at other stations give for the phase that is picked in the window."""
+    for pick in event.picks if event else ():
+        if event and window[0] <= pick.time_ns <= window[1] and study.site(pick) == records.site:
+            with suppress(NoAnswer):
+                facts = analyse_slowness(study, event, pick.phase, None).summary.facts
+                return {f"array_{name}": facts[name] for name in ("velocity_km_s", "back_azimuth_deg")}
+    return {}
 
 
 def _sliding(records: PairedRecords, pair: Pair, cosine: float | None, length_s: float) -> list[Row]:
@@ -269,10 +291,10 @@ def candidate_rows(
     return [
         {
             "phase": onset.phase,
-            "probability": share,
+            "probability": share if misfit <= 3 else None,
             "misfit": misfit,
             "travel_time_s": onset.time_s,
-            "velocity_km_s": 1 / max(onset.slowness_s_km, 1e-9),
+            "velocity_km_s": 1 / onset.slowness_s_km if onset.slowness_s_km > 1e-6 else None,
             "observed_time_s": time_s,
             "remark": "fits poorly" if misfit > 3 else "",
         }

@@ -118,10 +118,15 @@ class Study:
         orientations = [self.instruments.orientation(channel.traces[0]) for channel in channels]
         if len(channels) == 3 and None not in orientations:
             try:
-                channels = rotated(channels, list(filter(None, orientations)), "ZNE")
+                return dict(zip("ZNE", rotated(channels, list(filter(None, orientations)), "ZNE"), strict=True))
             except InputError:
                 channels = channels[:1]
-        return {channel.id.component: channel for channel in channels}
+        return {channel.id.component: self._upward(channel) for channel in channels}
+
+    def _upward(self, channel: Channel) -> Channel:
+        if (self.instruments.orientation(channel.traces[0]) or (0, 0))[1] < 80:
+            return channel
+        return replace(channel, traces=tuple(replace(trace, samples=-trace.samples) for trace in channel.traces))
 
     def counted_off(self, items: Sequence) -> Iterable:
         for done, item in enumerate(items):

@@ -105,6 +105,8 @@ def analyse_wadati(study: Study, events: Sequence[Event]) -> Summary:
     line = _fit(study, counting)
     if (ratio := line.slope).value <= 1.01:
         raise NoAnswer("S−P does not grow with the P time, so the picks give no Vp/Vs.")
+    if np.median([row.s.time_ns - row.p.time_ns for own in counting for row in own]) <= 0:
+        raise NoAnswer("S is picked before P at most stations.")
     flags = iter(line.is_outlier.tolist())
     rows = [row for number, group in enumerate(groups) for row in _rows(group, line, number, flags)]
     excess = Estimate(ratio.value - 1, ratio.error, ratio.low - 1, ratio.high - 1)
@@ -161,7 +163,7 @@ def analyse_regions(study: Study, events: Sequence[Event], regions: Sequence[Reg
         except NoAnswer:
             composite = None
         if len(ratios) > 1:
-            samples[region.name] = Sample(float(np.mean(ratios)), deviation(ratios), len(ratios))
+            samples[number] = Sample(float(np.mean(ratios)), deviation(ratios), len(ratios))
         rows.append(
             {
                 "region": region.name,
@@ -179,11 +181,21 @@ def analyse_regions(study: Study, events: Sequence[Event], regions: Sequence[Reg
     tests: list[Row] = []
     for one, other in combinations(samples, 2):
         t, chance = t_test(samples[one], samples[other])
-        tests.append({"region": one, "against": other, "t": t, "p_value": chance, "differs": chance < 0.05})
+        tests.append(
+            {
+                "region": regions[one].name,
+                "against": regions[other].name,
+                "t": t,
+                "p_value": chance,
+                "differs": chance < 0.05,
+            }
+        )
     cautions = []
     if len(tests) > 1 and any(test["differs"] for test in tests):
         cautions.append(
             f"Of {len(tests)} tests at the 5 % level, about {0.05 * len(tests):.1f} would differ by chance."
         )
+    if len({row["event"] for row in by_event}) < len(by_event):
+        cautions.append("Some regions share events, which their t-tests do not allow for.")
     facts = {"regions": len(regions), "pairs_that_differ": sum(test["differs"] for test in tests)}
     return Summary(facts, {"by_region": rows, "t_tests": tests, "by_event": by_event}, cautions)

@@ -59,6 +59,8 @@ def execute(options: argparse.Namespace) -> int:
     is_single = any(value is not None for value in (options.distance, options.depth, options.delay))
     if is_single + bool(options.readings) + bool(options.project or options.picks or options.method) != 1:
         raise InputError("give one of: --distance and --delay; --readings; a project, or stations, picks and a model")
+    if options.reflector is not None and options.reflector <= 0:
+        raise InputError("--reflector must lie below the surface")
     if is_single:
         return report(_of_one_delay(options), options)
     if not options.readings:

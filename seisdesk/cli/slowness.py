@@ -54,8 +54,7 @@ def _beam(
     event = event and replace(material, events=[event]).located()[0]
     window = window or usual_window(material.study, event, phase, chosen)
     records = read_array(material.study, event, window, chosen, settings)
-    summary = analyse_beam(material.study, event, phase, records, window).summary
-    return replace(summary, facts={**summary.facts, "start_ns": window[0], "length_s": (window[1] - window[0]) / 1e9})
+    return analyse_beam(material.study, event, phase, records, window).summary
 
 
 def _fits(material: Material, phase: str, chosen: list[StationKey], reference: StationKey | None) -> Summary:

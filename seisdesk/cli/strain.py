@@ -73,7 +73,7 @@ def execute(options: argparse.Namespace) -> int:
     settings = replace(material.strain, benioff=benioff, **_given(options, StrainSettings), **band)
     event, study = only_event(material.events, window and window[0]), material.study
     event = event and replace(material, events=[event]).located()[0]
-    records = pair_records(study, record_span(study, event, window), settings)
+    records = pair_records(study, record_span(study, event, window), settings, window)
     summary = analyse_strain(study, event, records, window, settings).summary
     return report(replace(summary, facts={**summary.facts, "records_start_ns": records.start_ns}), options)
 

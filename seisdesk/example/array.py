@@ -1,4 +1,4 @@
-"""An invented small array, which for one day records a repeat of a hypocentre."""
+"""An invented small array, which for one day records repeats of some hypocentres."""
 
 from dataclasses import replace
 
@@ -7,11 +7,11 @@ import numpy as np
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.example.sources import Source
 from seisdesk.model.station import Station
-from seisdesk.model.times import parse_time
+from seisdesk.model.times import SECOND_NS, parse_time
 
-NAME = "array"
 COMMENT = "Synthetic records at an invented array of seven stations: see the Array workspace"
 _OFFSETS_KM = (0, 0), (0.03, 0.16), (0.15, -0.09), (-0.17, -0.06), (0.36, 0.27), (-0.04, -0.46), (-0.41, 0.22)
+_REGIONS = "Shikano", "Hamasaka", "Ohara", "Chizu", "Kurayoshi"
 _CENTRE_KM = 14.0, -9.0  # from TT
 
 
@@ -25,6 +25,10 @@ def array_stations(tottori: Station) -> list[Station]:
     ]
 
 
-def array_source(sources: list[Source]) -> Source:
-    shikano = [source for source in sources if source.region == "Shikano"][-1]
-    return replace(shikano, time_ns=parse_time("1975-12-05T09:30:10"), duration_s=40.0)
+def array_sources(sources: list[Source]) -> dict[str, Source]:
+    """By event id, an hour apart."""
+    latest, first_ns = {source.region: source for source in sources}, parse_time("1975-12-05T09:30:10")
+    return {
+        f"array-{region}": replace(latest[region], time_ns=first_ns + hour * 3600 * SECOND_NS, duration_s=30.0)
+        for hour, region in enumerate(_REGIONS)
+    }

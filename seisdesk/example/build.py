@@ -48,6 +48,7 @@ def _readings(station: Station, rays: dict[str, Ray], random: np.random.Generato
             nearest_s > _CLEAR_OF_OTHERS_S or not is_later
         ):
             uncertainty, channel = _READINGS[phase]
+            uncertainty /= 3 if station.start_ns else 1  # an array's like waveforms are read more finely
             time_ns = ray.time_ns + to_ns(round(random.normal(0, uncertainty / 2), 3))
             polarity = ("up" if ray.motion[0] > 0 else "down") if phase == "P" else ""
             picks.append(
@@ -136,10 +137,11 @@ def build(path: Path) -> None:
     spans += record(_swarm(sources, random), stations, model, folder / "continuous.mseed", random)[0]
     events.append(Event("continuous", time_ns=spans[-1].start_ns + 15 * SECOND_NS, comment=_SWARM_COMMENT))
 
-    small, source = array.array_stations(stations[0]), array.array_source(sources)
-    own_spans, picks = record([source], stations + small, model, folder / "array.mseed", random)
-    spans += own_spans
-    events.append(Event(array.NAME, tuple(picks), time_ns=source.time_ns, comment=array.COMMENT))
+    small = array.array_stations(stations[0])
+    for name, source in array.array_sources(sources).items():
+        own_spans, picks = record([source], stations + small, model, folder / f"{name}.mseed", random)
+        spans += own_spans
+        events.append(Event(name, tuple(picks), time_ns=source.time_ns, comment=array.COMMENT))
     instruments = [with_flat_response(name, RATE_HZ, COUNTS_PER_M_S) for name in {span.id for span in spans}]
 
     distant, traces, benioffs = teleseism(stations[0], random)

@@ -215,7 +215,7 @@ class Plot(pg.GraphicsView):
 class PlotGrid(QWidget):
     """Rows of plots that are exported as one picture."""
 
-    def __init__(self, rows: Sequence[Sequence[QWidget]]) -> None:
+    def __init__(self, rows: Sequence[Sequence[QWidget]], column_shares: Sequence[int] = ()) -> None:
         super().__init__()
         self.parts = [part for row in rows for part in row]
         grid = QGridLayout(self)
@@ -226,7 +226,7 @@ class PlotGrid(QWidget):
             for across, part in enumerate(row):
                 part.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Ignored)
                 grid.addWidget(part, down, across, 1, -1 if len(row) == 1 else 1)
-                grid.setColumnStretch(across, 1)
+                grid.setColumnStretch(across, column_shares[across] if column_shares else 1)
                 if isinstance(part, Plot):
                     part.exported = self
 

@@ -64,21 +64,29 @@ def is_missing(value: Any) -> bool:
     return value is None or (isinstance(value, float) and not math.isfinite(value))
 
 
+def _decimals(name: str, value: float, error: float = math.nan) -> int:
+    """The unit's usual number, or up to two more so that an error does not read as zero."""
+    usual = 1 if quantity(name).unit == "s" and abs(value) >= 100 else quantity(name).decimals
+    return min(max(usual, math.ceil(-math.log10(error) - 0.02)), usual + 2) if 0 < error < math.inf else usual
+
+
+def _number(value: float, decimals: int) -> str:
+    return "∞" if value == math.inf else f"{value:.3g}" if abs(value) >= 1e6 else f"{value:z.{decimals}f}"
+
+
 def cell_text(name: str, value: Any) -> str:
     """Without the unit."""
     if is_missing(value):
         return ""
     if isinstance(value, Estimate):
-        return cell_text(name, value.value) + ("" if is_missing(value.error) else f" ± {cell_text(name, value.error)}")
+        return " ± ".join(_number(part, _decimals(name, *value[:2])) for part in value[:2] if not is_missing(part))
     if name.endswith("_ns"):
         return format_time(value, 2)
     if isinstance(value, bool):
         return "yes" if value else "no"
     if not isinstance(value, float):
         return str(value)
-    if name.endswith("_hz") or abs(value) >= 1e6:
-        return f"{value:.3g}"
-    return f"{value:z.{1 if quantity(name).unit == 's' and abs(value) >= 100 else quantity(name).decimals}f}"
+    return f"{value:.3g}" if name.endswith("_hz") else _number(value, _decimals(name, value))
 
 
 def fact_text(name: str, value: Any) -> str:
@@ -90,4 +98,4 @@ def fact_text(name: str, value: Any) -> str:
 def interval_text(name: str, value: Any) -> str:
     if not isinstance(value, Estimate) or is_missing(value.low):
         return ""
-    return f"90 %: {cell_text(name, value.low)} to {cell_text(name, value.high) or '∞'}"
+    return "90 %: " + " to ".join(_number(end, _decimals(name, *value[:2])) for end in value[2:])

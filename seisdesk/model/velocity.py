@@ -15,6 +15,11 @@ MODEL_BOTTOM_KM = 2880.0
 MOST_LAYERS = 2000
 
 
+def is_same_boundary(step_km: float, reflector_km: float) -> bool:
+    """Whether a reflector is taken for that step of a model, found at another depth, rather than for one more."""
+    return abs(step_km - reflector_km) <= 0.25 * reflector_km
+
+
 @dataclass(frozen=True)
 class Layer:
     """Velocities at the layer's top, `depth_km`, and their change per km below it."""
@@ -141,11 +146,10 @@ class VelocityModel:
         )
 
     def with_reflector(self, depth_km: float) -> "VelocityModel":
-        """If the reflector is a layer's top, that moves with it."""
-        tops = [layer.depth_km for layer in self.layers]
-        if (now := self.reflector_depth_km) is None or now not in tops[1:]:
+        """If the reflector is a boundary, and near enough to be the same one, that moves with it."""
+        if (now := self.reflector_depth_km) is None or now not in self.steps_km or not is_same_boundary(now, depth_km):
             return replace(self, reflector_km=depth_km)
-        moved = self.with_layer(tops.index(now), depth_km=depth_km)
+        moved = self.with_layer([layer.depth_km for layer in self.layers].index(now), depth_km=depth_km)
         return moved if moved.reflector_depth_km == depth_km else replace(moved, reflector_km=depth_km)
 
     def split(self, index: int) -> "VelocityModel":

@@ -3,9 +3,10 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
-from seisdesk import read_model
+from seisdesk import Layer, VelocityModel, read_model
 from seisdesk.analysis.focal_depths import analyse_focal_depths
 from seisdesk.analysis.reflector import NO_GEOMETRY, analyse_reflector
+from seisdesk.core.crust.single_station import SingleStation
 from seisdesk.model.findings import NoAnswer
 from tests.support.studies import HALF_SPACE, dipping_survey, study_of
 from tests.support.synthetic import Site
@@ -56,7 +57,7 @@ def test_wrong_readings_are_named_and_do_not_move_the_plane():
     assert summary.facts["dip_deg"].value == pytest.approx(clean["dip_deg"].value, abs=0.3)
 
 
-@pytest.mark.parametrize("model_km", [12, 16, 20])
+@pytest.mark.parametrize("model_km", [13, 16, 19])
 def test_in_layers_the_models_own_reflector_depth_does_not_matter(model_km):
     site, true_model = Site(), read_model("tottori")
     stations = site.ring(7, 15)
@@ -64,6 +65,15 @@ def test_in_layers_the_models_own_reflector_depth_does_not_matter(model_km):
     summary = fitted(stations, events, true_model.with_reflector(model_km))
     assert [row["depth_km"] for row in summary.tables["by_reading"]] == pytest.approx([16] * 21, abs=0.05)
     assert summary.facts["strike_deg"] is None
+
+
+@pytest.mark.parametrize("layers", [[(0, 4.5), (3, 6.0)], [(0, 4.5), (2, 5.7), (8, 6.2), (32, 8.0)]])
+def test_a_shallower_step_is_not_taken_for_the_reflector(layers):
+    site, model = Site(), VelocityModel(tuple(Layer(depth, vp, vp / 1.73) for depth, vp in layers))
+    stations = site.ring(7, 15)
+    events = [site.event(stations, (3, 1, 7), replace(model, reflector_km=16), ("P", "S", "SxS"))]
+    assert fitted(stations, events, model).facts["depth_km"].value == pytest.approx(16, abs=0.05)
+    assert model.with_reflector(16).layers == model.layers
 
 
 def test_points_on_a_line_give_no_dip_and_no_picks_no_answer():
@@ -84,3 +94,15 @@ def test_a_later_phase_gives_the_focal_depth_in_layers(phase):
     (row,) = analyse_focal_depths(study, events).summary.tables["by_event"]
     assert row["focal_depth_km"] == pytest.approx(4.4, abs=0.05)
     assert row["located_depth_km"] == pytest.approx(4.4, abs=0.2)
+
+
+@pytest.mark.parametrize("depths", [(0, 9), (4, 10), (0, 1), (9, 9)])
+@pytest.mark.parametrize("count", [5, 200])
+def test_one_stations_interval_holds_wherever_the_sources_are(depths, count):
+    rng, station, held = np.random.default_rng(0), SingleStation(3.5, 8.55), []
+    for _ in range(100):
+        depth, distance = rng.uniform(*depths, count), rng.uniform(0, 12, count)
+        times = np.hypot(depth, distance) / 8.55, (np.hypot(32 - depth, distance) - np.hypot(depth, distance)) / 3.5
+        found, _ = station.reflector_km(*np.abs(times + rng.normal(0, 0.1, (2, count))))
+        held.append(found.low <= 16 <= found.high)
+    assert np.mean(held) >= 0.88

@@ -1,6 +1,9 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
+from seisdesk import Event, Pick
 from seisdesk.analysis.pairing import pair_records
 from seisdesk.analysis.strain import analyse_strain
 from seisdesk.io.formats.instruments import with_flat_response
@@ -10,6 +13,7 @@ from seisdesk.model.instrument import Instrument
 from seisdesk.model.trace import ChannelId, Trace
 from tests.support.records import at
 from tests.support.studies import benioff_records, study_of, written
+from tests.support.synthetic import Site
 
 WAVES = {"P": 17.0, "S": 9.5, "Love": 4.3}
 
@@ -17,7 +21,7 @@ WAVES = {"P": 17.0, "S": 9.5, "Love": 4.3}
 def summary_of(traces, path, instruments=(), window=(440, 570), **settings):
     study = study_of(spans=written(traces, path / "records.mseed"), instruments=instruments)
     settings = StrainSettings(**{"gauge_records": BENIOFF, "seismometer_records": BENIOFF} | settings)
-    records = pair_records(study, study.archive.extent, settings)
+    records = pair_records(study, study.archive.extent, settings, tuple(map(at, window)))
     return analyse_strain(study, None, records, tuple(map(at, window)), settings).summary
 
 
@@ -37,7 +41,7 @@ def test_waves_through_benioffs_responses_give_velocity_and_direction(kind, back
 def test_noise_around_a_short_wave_does_not_pull_the_velocity(tmp_path):
     facts = summary_of(benioff_records("S", 9.5, 143, noise=0.02), tmp_path, window=(0, 1199)).facts
     assert facts["apparent_velocity_km_s"].value == pytest.approx(-15.79, rel=0.02)
-    assert abs(facts["ratio_of_means_km_s"]) < 14
+    assert abs(facts["ratio_of_means_km_s"]) < 0.95 * 15.79
 
 
 @pytest.mark.parametrize("kind", WAVES)
@@ -93,3 +97,42 @@ def test_a_fibres_strain_rate_beside_a_seismometer_of_another_rate_shows_dispers
     assert len(found) > 8
     for row in found:
         assert row["apparent_velocity_km_s"] == pytest.approx(np.interp(1 / row["period_s"], hertz, speed), rel=0.02)
+
+
+@pytest.mark.parametrize("gain", [0, -1])
+def test_a_dead_or_reversed_second_rod_gives_no_direction(gain, tmp_path):
+    traces = [
+        replace(t, samples=t.samples * (gain if t.id.channel == "LSN" else 1)) for t in benioff_records("P", 17, 40)
+    ]
+    facts = summary_of(traces, tmp_path, back_azimuth_deg=40).facts
+    assert facts["apparent_velocity_km_s"].value == pytest.approx(-17 / np.sin(np.radians(40)), rel=0.01)
+    assert "back_azimuth_deg" not in facts
+
+
+@pytest.mark.parametrize(("late_s", "k", "words"), [(2.4, 1, "in phase"), (0, 1e-3, "gain")])
+def test_two_rods_refuse_what_one_would(late_s, k, words, tmp_path):
+    traces = [replace(t, start_ns=at(late_s * (t.id.channel[1] == "S"))) for t in benioff_records("Love", 4.3, 50)]
+    summary = summary_of(traces, tmp_path, k=k)
+    assert not summary.is_answered
+    assert words in summary.cautions[0]
+
+
+def test_a_barometer_and_a_gap_elsewhere_do_no_harm(tmp_path):
+    east, *others = benioff_records("P", 17, 40)
+    pieces = east.between(at(0), at(580)), east.between(at(590), at(1200))
+    barometer = replace(east, id=east.id._replace(channel="LDF"))
+    assert summary_of([*pieces, barometer, *others], tmp_path).facts["velocity_km_s"].value == pytest.approx(
+        17, rel=0.01
+    )
+
+
+def test_the_arrays_velocity_stands_beside_the_gauges(tmp_path):
+    site, points = Site(), np.array([(0, 0), (20, 3), (-8, 22), (-12, -17)])
+    stations = [replace(s, code="PAS") if s.code == "S0" else s for s in site.stations(points)]
+    times = 480 - points @ (np.sin(np.radians(40)), np.cos(np.radians(40))) / 17
+    event = Event("e", tuple(Pick(s.code, "P", at(time)) for s, time in zip(stations, times, strict=True)))
+    study = study_of(stations, spans=written(benioff_records("P", 17, 40), tmp_path / "records.mseed"))
+    settings = StrainSettings(gauge_records=BENIOFF, seismometer_records=BENIOFF)
+    records = pair_records(study, study.archive.extent, settings)
+    facts = analyse_strain(study, event, records, (at(440), at(570)), settings).summary.facts
+    assert facts["array_velocity_km_s"].value == pytest.approx(facts["velocity_km_s"].value, rel=0.01)

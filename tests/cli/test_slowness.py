@@ -63,7 +63,9 @@ def test_yellowknife_from_the_beam_and_from_correlation_times(data):
 
 
 def test_the_examples_array_finds_its_epicentre(example_path):
-    found = result_of("slowness", example_path, "--event", "array", "--beam", "--only", *(f"A{k}" for k in range(1, 8)))
+    found = result_of(
+        "slowness", example_path, "--event", "array-Shikano", "--beam", "--only", *(f"A{k}" for k in range(1, 8))
+    )
     assert found["epicentre_distance_low_km"] < 30.2 < found["epicentre_distance_high_km"]
     assert (found["epicentre_latitude"], found["epicentre_longitude"]) == pytest.approx((35.455, 134.060), abs=0.02)
 

@@ -45,14 +45,14 @@ def test_wettzell(data):
     files = "strain", "--waveforms", *(data / "wettzell").glob("*.mseed")
     status, _, errors = run(*files)
     assert (status, "say what the gauge records" in errors) == (1, True)
-    found = result_of(
-        *files, "--gauge-records", "rotation-rate", "--seismometer-records", "acceleration", "--sliding", 200
-    )
+    kinds = "--gauge-records", "rotation-rate", "--seismometer-records", "acceleration", "--sliding", 200
+    found = result_of(*files, *kinds)
     assert found["ratio_of_means_km_s"] == pytest.approx(3.93, abs=0.01)
     assert found["velocity_km_s"] == pytest.approx(3.93, rel=0.01)
+    assert {row["apparent_velocity_km_s"] for row in found["windows"] if row["end_s"] < 1200} == {None}
+    found = result_of(*files, *kinds, "--band", 0.002, 2)  # the listed figures are of the unfiltered records
     late = [row["ratio_of_means_km_s"] for row in found["windows"] if round(row["start_s"]) in range(2000, 3001, 200)]
     assert (len(late), min(late), max(late)) == pytest.approx((6, 3.8, 4.7), abs=0.07)
-    assert {row["apparent_velocity_km_s"] for row in found["windows"] if row["end_s"] < 1200} == {None}
 
 
 def test_the_examples_record_by_its_metadata_and_by_benioffs_constants(example_path):

@@ -22,8 +22,8 @@ def tables(tmp_path):
 
 def test_the_first_run_opens_the_example_with_every_dock_at_work(example):
     assert "synthetic" in example.window.windowTitle()
-    assert sum(event.latitude is not None for event in example.state.summaries.values()) == 28
-    assert np.isfinite(example.dock("Map").epicentres.km).all(axis=1).sum() == 28
+    assert sum(event.latitude is not None for event in example.state.summaries.values()) == 34
+    assert np.isfinite(example.dock("Map").epicentres.km).all(axis=1).sum() == 34
     assert all(example.dock(title).table.rows for title in ("Events", "Arrivals", "Model", "Origins", "Magnitude"))
     assert list(example.dock("Spectrum").curves) == ["Z", "N", "E", "before"]
     assert "Back-azimuth" in example.dock("Motion").text.text()
@@ -102,7 +102,7 @@ def test_exports_hold_what_the_window_shows(example, tmp_path):
     )
     assert row["kind"] == "blast"
     assert obspy.io.quakeml.core._validate(str(tmp_path / "all.xml"))
-    (event,) = (event for event in obspy.read_events(tmp_path / "all.xml") if event.event_type == "explosion")
+    _, event = (event for event in obspy.read_events(tmp_path / "all.xml") if event.event_type == "explosion")
     assert event.preferred_magnitude().mag == pytest.approx(solution.magnitudes[0].value)
     assert event.amplitudes[0].generic_amplitude * 1e9 == pytest.approx(
         next(p.amplitude_nm for p in solution.event.picks if p.amplitude_nm)

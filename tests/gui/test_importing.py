@@ -184,7 +184,7 @@ def test_an_export_says_what_it_left_out(example, tmp_path):
     example.answer_file_dialog(tmp_path / "out")
     assert "could not hold event names" in example.window.notices.bar.text
     assert len(contents_of(tmp_path / "out.pha").events) == sum(
-        bool(e.picks_used) for e in example.state.summaries.values()
+        e.latitude is not None for e in example.state.summaries.values()
     )
 
 

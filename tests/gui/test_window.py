@@ -32,10 +32,10 @@ def test_each_workspace_fits_a_small_screen_and_changes_nothing(example, theme):
     example.run(f"View/Theme/{theme}")
     example.window.resize(1366, 768)
     event = example.state.current
-    for key in "Ctrl+2", "Ctrl+1":
+    for key in "Ctrl+4", "Ctrl+3", "Ctrl+2", "Ctrl+1":
         example.press(key)
         assert (example.window.width(), example.window.height()) == (1366, 768)
-        assert all(view.area.height() > 80 for view in example.dock("Hypocentre").views)
+        assert key > "Ctrl+2" or all(view.area.height() > 80 for view in example.dock("Hypocentre").views)
     assert (example.overview.grab().toImage().pixelColor(40, 120).lightness() > 128) == (theme == "Light")
     assert (example.state.current, example.state.pick) == (event, None)
 
@@ -61,5 +61,5 @@ def test_a_selection_made_anywhere_shows_everywhere(example):
     example.click(table, example.cell(table, 4, 1))
     assert example.state.pick == table.rows[4].pick
     assert example.close_up.station.code == table.rows[4].pick.station
-    example.click(view, view.pixels(view.epicentres.km[np.nanargmin(view.epicentres.km[:, 1])]))
+    example.click(view, view.pixels(view.epicentres.km[np.nanargmin(view.epicentres.km[:-1, 1])]))
     assert example.dock("Events").table.selected_rows()[0].id.startswith("Yamasaki")

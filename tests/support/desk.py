@@ -6,7 +6,7 @@ import shiboken6
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
 from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
-from PySide6.QtWidgets import QApplication, QFileDialog, QLineEdit, QMessageBox
+from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.application import make_application
@@ -112,6 +112,16 @@ class Desk:
         self.move(widget, [(a + b) / 2 for a, b in zip(start, end, strict=True)])
         self.move(widget, end)
         self.release(widget, end)
+
+    def loop(self, widget, corners, keys=NO_KEYS):
+        self.grab(widget, corners[0], keys)
+        for corner in corners[1:]:
+            self.move(widget, corner)
+        self.release(widget, corners[-1])
+
+    def push(self, within, title):
+        (button,) = (each for each in within.findChildren(QAbstractButton) if each.text() == title and each.isVisible())
+        self.click(button, button.rect().center().toTuple())
 
     def wheel(self, widget, point, steps, keys=NO_KEYS):
         point = QPointF(*point)

@@ -52,7 +52,9 @@ class ArrayAnalyses(QObject):
         return sorted({state.station_of(pick) for pick in state.picks} | ({reference} if reference else set()))
 
     def choose(self, choices: ArrayChoices) -> None:
-        self.window = self.window if choices.phase == self.choices.phase else None
+        if choices.phase != self.choices.phase:
+            self.window = None
+            self.beam_settings = replace(self.beam_settings, component="N" if choices.phase.endswith("S") else "Z")
         self.choices = choices
         self.chosen.emit()
 
@@ -84,7 +86,10 @@ class ArrayAnalyses(QObject):
 
         inventory = self._material.state.inventory
         keys = {station.key for station in chosen_stations(list(inventory.at(None).values()), None)}
-        self._material.go_to_records(lambda span: inventory.key_of(*span.id[:2]) in keys)
+        if len(keys) == len(inventory.at(None)):
+            self._material.state.said.emit("No group of stations is much denser than the rest, so all are taken.")
+        elif not keys & {self._material.state.station_of(pick) for pick in self._material.state.picks}:
+            self._material.go_to_records(lambda span: inventory.key_of(*span.id[:2]) in keys)
 
     def _start_over(self) -> None:
         self.window, self.triangle = None, ()

@@ -71,6 +71,7 @@ class ReflectorAnalyses(QObject):
                 state.preview_model(model)
         if is_done and state.model:
             state.set_model(state.model, "Move the reflector")
+            state.said.emit("The model has changed, so every event is located again. Undo takes it back.")
 
     def _of_later_phases(self, analyse: Any) -> Work:
         """The locator's hypocentres are shaped by the very picks in question, so direct waves give others."""

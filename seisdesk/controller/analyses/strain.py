@@ -78,9 +78,12 @@ class StrainAnalysis(QObject):
         event, settings, window, pick = self._material.current, self.settings, self.window, self._state.pick
         inputs = settings, self._material.records.archive
         kept = self.live.result.records if self.live.result and self._records_of == inputs else None
+        about = window or ((pick.time_ns, pick.time_ns + 10**9) if pick else None)
+        if kept and about and not (about[0] < kept.span[1] and kept.span[0] < about[1]):  # it is past a gap
+            kept = None
 
         def work(study: "Study") -> "StrainFindings":
-            records = kept or pair_records(study, strain.record_span(study, event), settings)
+            records = kept or pair_records(study, strain.record_span(study, event), settings, about)
             self._records_of = inputs
             return strain.analyse_strain(
                 study, event, records, window or strain.usual_window(study, event, records, pick), settings

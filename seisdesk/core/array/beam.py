@@ -11,7 +11,7 @@ from seisdesk.core.array.geometry import aperture_km
 from seisdesk.core.array.plane_wave import check_spread
 from seisdesk.core.signal.bands import SAMPLES_A_CYCLE, sampled, tukey
 from seisdesk.core.signal.correlation import best_match
-from seisdesk.model.arrays import Floats
+from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.findings import NoAnswer
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Span, Trace
@@ -123,6 +123,12 @@ class ArrayWindow:
             Trace(trace.id, span[0], self.rate_hz, sampled(trace, span[0], seconds + delay) / size)
             for trace, delay, size in zip(self.traces, delays_s, self._sizes, strict=True)
         ]
+
+    def are_reversed(self, vector: Floats) -> Bools:
+        """Which traces are the beam of the others upside down."""
+        rows = np.array([trace.samples for trace in self.aligned(-self.places_km @ vector, self.window)])
+        others = rows.sum(axis=0) - rows
+        return (rows * others).sum(axis=1) < -0.6 * np.linalg.norm(rows, axis=1) * np.linalg.norm(others, axis=1)
 
     def relative_times(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
         """Each trace against the beam of the others: times about their mean, their errors, and coefficients.

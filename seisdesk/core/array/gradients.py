@@ -20,7 +20,7 @@ from seisdesk.model.findings import Estimate, NoAnswer
 LEAST_COHERENCE, MOST_LAG_DEG = 0.8, 25.0
 NODAL_DEG = 10.0
 ROTATION = np.array([[0, 0.5], [-0.5, 0]])  # anticlockwise from above
-_FASTEST_KM_S = 100.0
+_SLOWEST_KM_S, _FASTEST_KM_S = 0.02, 100.0
 _BLOCKS = 8
 _FEWEST_CYCLES = 1.0
 _LEAST_PEAK, _LEAST_POWER = 0.2, 0.003  # of the window's largest
@@ -148,6 +148,7 @@ def _judged(size: float, error: float, freedom: int, product: complex, period_s:
         (coherence < LEAST_COHERENCE, "the records are not alike"),
         (abs(lag) > MOST_LAG_DEG, "the records do not agree in phase"),
         (size > _FASTEST_KM_S, f"the axis is nodal, or a gain is wrong: the ratio is over {_FASTEST_KM_S:g} km/s"),
+        (size < _SLOWEST_KM_S, f"a unit or a gain is wrong: the ratio is {size:.2g} km/s"),
     ):
         if holds:
             return ratio.refused(refusal)
@@ -183,6 +184,9 @@ def slowness_from_gauges(velocity: Floats, gauges: Floats, matrices: Floats, cor
     vector, correlation = solve(slice(None))
     if correlation < LEAST_COHERENCE:
         raise NoAnswer("No single plane wave explains the records, so there is no direction.")
+    product = np.vdot(analytic(gauges), analytic(design @ vector))
+    if refusal := _judged(1 / float(np.hypot(*vector)), 0.0, 1, complex(product / abs(product)), math.nan).refusal:
+        raise NoAnswer(f"No direction: {refusal}.")
     starts, samples = _block_starts(np.hypot(*velocity), correlated), np.arange(gauges.shape[1])
     blocks = starts.searchsorted(samples, side="right").clip(1)
     left_out = np.array([solve(samples[blocks != block + 1])[0] for block in range(len(starts))])

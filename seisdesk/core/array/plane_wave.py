@@ -88,7 +88,7 @@ def check_spread(places_km: Floats) -> None:
 def fit_plane_wave(places_km: Floats, times_s: Floats, errors_s: Floats, reference: int | None = None) -> PlaneWave:
     """Least squares with equal weights: through the reference station (eqs. 2-4), or else with a free intercept.
 
-    Errors come from the scatter. Three stations leave none, so `errors_s` serve for them. The covariance allows for
+    Errors come from the scatter. Three sites leave none, so `errors_s` serve for them. The covariance allows for
     the reference's own error, which every time difference shares and eq. 5 leaves out.
     """
     check_spread(places_km)
@@ -98,10 +98,11 @@ def fit_plane_wave(places_km: Floats, times_s: Floats, errors_s: Floats, referen
     solver = -np.linalg.pinv(offsets)
     vector = solver @ delays
     residuals = delays + offsets @ vector
-    if count == 3:
+    sites = len(np.unique(places_km.round(3), axis=0))
+    if sites == 3:
         variances, freedom, paper_variances = errors_s**2, math.inf, None
     else:
-        centred, freedom = places_km - places_km.mean(axis=0), count - 3
+        centred, freedom = places_km - places_km.mean(axis=0), sites - 3
         free = residuals - residuals.mean() - centred @ np.linalg.lstsq(centred, residuals - residuals.mean())[0]
         variances = np.full(count, free @ free / freedom)
         paper_variances = (solver**2).sum(axis=1) * (residuals @ residuals) / freedom

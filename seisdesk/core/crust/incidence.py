@@ -5,6 +5,7 @@ import math
 import numpy as np
 
 from seisdesk.core.signal.polarisation import polarisation
+from seisdesk.core.statistics import unit_vector
 from seisdesk.model.arrays import Floats
 
 _CLEAR_OF_NOISE = 3.0
@@ -23,6 +24,13 @@ def apparent_incidence(amplitudes: Floats, noise: Floats) -> tuple[float, float]
     level = math.hypot(*amplitudes[1:])
     error = math.hypot(level * noise[0], amplitudes[0] * np.linalg.norm(noise[1:]) / 2**0.5) / (amplitudes @ amplitudes)
     return math.degrees(math.atan2(level, abs(amplitudes[0]))), math.degrees(error)
+
+
+def is_radial(amplitudes: Floats, back_azimuth_deg: float) -> bool:
+    """Whether the motion is more along the path than across it, as that of P is unless it is all but vertical."""
+    up, north, east = amplitudes
+    along, across = np.array([unit_vector(back_azimuth_deg), unit_vector(back_azimuth_deg + 90)]) @ (east, north)
+    return bool(abs(across) < max(abs(along), 0.15 * abs(up)))
 
 
 def surface_vp_km_s(apparent_deg: float, slowness_s_km: float) -> float:

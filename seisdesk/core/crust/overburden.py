@@ -82,10 +82,10 @@ class Overburden:
         return cls(np.zeros(0), np.array([[vp_km_s], [vs_km_s]]))
 
     @classmethod
-    def of(cls, model: VelocityModel) -> "Overburden":
-        """The model without its reflector's own step, since that is the boundary whose depth is sought."""
+    def of(cls, model: VelocityModel, without_km: float | None = None) -> "Overburden":
+        """A boundary whose own depth is sought is left out, so that the layer above it reaches on down."""
         first, *others = model.layers
-        layers = first, *(layer for layer in others if layer.depth_km != model.reflector_depth_km)
+        layers = first, *(layer for layer in others if layer.depth_km != without_km)
         has_gradient = [layer.vp_gradient or layer.vs_gradient for layer in layers]
         tops = np.array([layer.depth_km for layer in layers])
         extra = [z for z in _SLICES_KM if z >= tops[0] and has_gradient[tops.searchsorted(z, side="right") - 1]]

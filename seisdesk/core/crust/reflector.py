@@ -6,15 +6,17 @@ from typing import NamedTuple
 
 import numpy as np
 
-from seisdesk.core.crust.overburden import Overburden, Paths
+from seisdesk.core.crust.overburden import DEEPEST_REFLECTOR_KM, Overburden, Paths
 from seisdesk.core.statistics import MAD_TO_SIGMA, bearing, estimate, jackknife_covariance, region_radius
 from seisdesk.model.arrays import Bools, Floats, Ints
 from seisdesk.model.findings import Estimate, NoAnswer
+from seisdesk.model.velocity import VelocityModel, is_same_boundary
 
 _FEWEST_FOR_JACKKNIFE = 8  # events
 _OUTLIER_SIGMAS = 4.0
 _NARROWEST_KM = 1.0  # the deviation of the reflection points across their line, for a dip
 _NUDGE_KM = 0.02
+_TRIAL_READINGS = 25
 
 
 class Reflections(NamedTuple):
@@ -48,6 +50,20 @@ def straight_reflections(
     return Reflections(paths, times + delays_s, errors_s, slopes, source_errors_km, np.arange(len(times)))
 
 
+def reflecting_step_km(model: VelocityModel, readings: Reflections) -> float | None:
+    """The model's boundary that the readings come from, though they may put it at another depth. None for none."""
+    some = readings.take(
+        np.linspace(0, len(readings.times_s) - 1, min(len(readings.times_s), _TRIAL_READINGS)).astype(int)
+    )
+    misses = {}
+    for step in model.steps_km:
+        if 0.75 * np.median(some.paths.lower_end_km) < step < DEEPEST_REFLECTOR_KM:
+            depths = Overburden.of(model, step).depths_for(some.paths, some.times_s)
+            if np.isfinite(depths).any() and is_same_boundary(step, depth := float(np.nanmedian(depths))):
+                misses[step] = abs(step - depth)
+    return min(misses, key=lambda step: misses[step], default=None)
+
+
 def level_depths(overburden: Overburden, readings: Reflections) -> tuple[Floats, Floats]:
     """Each reading's own reflection point on a level reflector, and the error of its depth. NaN if there is none."""
     depths = overburden.depths_for(readings.paths, readings.times_s)
@@ -73,6 +89,7 @@ class Plane:
     is_level: bool
     points: Floats
     residuals_s: Floats
+    deviations: Floats  # their sizes in standard errors
     is_used: Bools
 
     @property
@@ -132,7 +149,7 @@ def fit_plane(overburden: Overburden, readings: Reflections, level_points: Float
     else:
         scatter = total[-1, -1] / max(used.sum() - design.shape[1], 1)
         covariance[free, free] = np.linalg.inv(total[:-1, :-1]) * max(scatter, 1)
-    return Plane(plane, covariance, freedom, bool(is_level), points, residuals, used)
+    return Plane(plane, covariance, freedom, bool(is_level), points, residuals, sizes, used)
 
 
 def _sums_by_event(columns: Floats, readings: Reflections, effects: Floats, used: Bools) -> Floats:

@@ -5,11 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from seisdesk.core.statistics import from_weights
-from seisdesk.model.arrays import Floats
+from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.findings import Estimate
 
-_BLUNDERS = 0.01
 _REACH_SIGMAS = 3.0
 
 
@@ -37,22 +35,22 @@ class SingleStation:
         reach, extra = self.k_km_s * s_minus_p_s, self.vs_km_s * delays_s
         return np.sqrt((extra + reach) ** 2 - reach**2) / 2, extra / 2 + reach
 
-    def reflector_km(self, s_minus_p_s: Floats, delays_s: Floats) -> Estimate:
-        """The posterior, for sources in any direction. Errors are allowed for, as they make the bounds cross."""
-        least, most = self.bounds_km(s_minus_p_s, delays_s)
-        # Each reading allows an interval; errors blur its ends, and it is as likely anywhere within.
-        from scipy.special import ndtr
+    def reflector_km(self, s_minus_p_s: Floats, delays_s: Floats) -> tuple[Estimate, Bools]:
+        """The middle of the tightest bounds, and which readings agree with most others and so count.
 
-        errors = [
-            np.hypot(*(self.bounds_km(*moved)[end] - bound for moved in self._moved(s_minus_p_s, delays_s)))
-            for end, bound in enumerate((least, most))
-        ]
-        depths = np.linspace(
-            max(np.quantile(least - 4 * errors[0], 0.1), 0), np.quantile(most + 4 * errors[1], 0.9), 800
-        )
-        within = ndtr((depths[:, None] - least) / errors[0]) * ndtr((most - depths[:, None]) / errors[1])
-        scores = np.log(within + _BLUNDERS).sum(axis=1) if len(least) > 2 else np.log(within + 1e-300).sum(axis=1)
-        return from_weights(depths, np.exp(scores - scores.max()))
+        The readings only bound the depth, so the interval runs from bound to bound however many there are. Each bound
+        is first eased by what the largest of so many reading errors would be, as those make the extremes cross.
+        """
+        from scipy.special import ndtri
+
+        bounds = np.array(self.bounds_km(s_minus_p_s, delays_s))
+        errors = np.hypot(*(self.bounds_km(*moved) - bounds for moved in self._moved(s_minus_p_s, delays_s)))
+        lows, highs = bounds + ndtri(0.05 / len(delays_s)) * errors * [[1], [-1]]
+        votes = np.sort(lows).searchsorted(lows, side="right") - np.sort(highs).searchsorted(lows)
+        agree = (lows <= lows[votes.argmax()]) & (lows[votes.argmax()] <= highs)
+        low, high = max(float(lows[agree].max()), 0.0), float(highs[agree].min())
+        middle = float(np.clip((bounds[0, agree].max() + bounds[1, agree].min()) / 2, low, high))
+        return Estimate(middle, (high - low) / 2 / float(ndtri(0.95)), low, high), agree
 
     def _moved(self, s_minus_p_s: Floats, delays_s: Floats) -> list[tuple[Floats, Floats]]:
         return [(s_minus_p_s + self.s_minus_p_error_s, delays_s), (s_minus_p_s, delays_s + self.delay_error_s)]

@@ -11,28 +11,35 @@ from seisdesk.gui.analyses.slowness import ArrayPage
 from seisdesk.gui.chart.chart import Chart
 from seisdesk.gui.chart.marks import Dots, Labels, Line, Mark, Picture, Wave
 from seisdesk.gui.chart.time_window import TimeWindow
+from seisdesk.gui.drawing import Align
 from seisdesk.gui.forms import Field
 from seisdesk.gui.theme import colours, phase_colour, tint
 from seisdesk.model.times import SECOND_NS, format_time
 from seisdesk.model.trace import Span
 
-_MOST_TRACES = 24
+_MOST_TRACES = 9
 
 
 class BeamPage(ArrayPage):
-    headlines = "velocity_km_s", "back_azimuth_deg", "epicentre_distance_km"
+    headlines = (
+        "velocity_km_s",
+        "back_azimuth_deg",
+        "slowness_s_km",
+        "expected_slowness_s_km",
+        "expected_back_azimuth_deg",
+    )
     table_names = ("correlation_times",)
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller, controller.array.beam)
         hertz: dict[str, Any] = {"limits": (0.01, 999), "unit": "Hz", "decimals": 2}
         fields = (
-            Field("component", "", "The component", options={letter: letter for letter in "ZNE"}),
+            Field("component", "On", "The component", options={letter: letter for letter in "ZNE"}),
             Field("low_hz", "From", fallback=lambda: self._fact("low_hz", 1.0), **hertz),
             Field("high_hz", "To", fallback=lambda: self._fact("high_hz", 10.0), **hertz),
             Field(
                 "limit_s_km",
-                "Map",
+                "Map to",
                 "How far it reaches",
                 limits=(0.01, 9),
                 unit="s/km",
@@ -72,14 +79,14 @@ class BeamPage(ArrayPage):
     def draw(self, result: Any) -> None:
         reach, slowness, colour = result.axis[-1], result.slowness, phase_colour(self.array.choices.phase)
         top = max(result.power.max(), 1e-9)
-        marks: list[Mark] = [Picture(square(reach), name=f"semblance to {top:.2f}", values=result.power / top)]
+        marks: list[Mark] = [Picture(square(reach), name=f"power to {top:.2f}", values=result.power / top)]
         marks += polar_grid(reach)
         if slowness:
             marks += [Line(slowness.region), Dots([slowness.vector], radius=1.5)]
         if result.expected is not None:
             marks.append(Dots([result.expected], colours().region, "expected", shape="star"))
         self.plot(self.power, marks, square(reach))
-        response = Picture(square(reach), name="array response to 1", values=result.response)
+        response = Picture(square(reach), name="array response", values=result.response)
         self.plot(self.response, [response, *polar_grid(reach)], square(reach))
 
         zero_ns, beam = self._zero_ns(result), result.beam
@@ -93,9 +100,14 @@ class BeamPage(ArrayPage):
         beam_row = 1.5 * height * (1 + beam.samples / max(np.abs(beam.samples).max(), 1e-30))
         names = ["beam", *(trace.id.station for trace in traces)]
         places = [(seconds[0], 1.5 * height), *((seconds[0], -row) for row in range(len(traces)))]
-        waves += [Wave(np.column_stack([seconds, beam_row]), colour), Labels(places, fits=False, texts=names)]
+        waves += [
+            Wave(np.column_stack([seconds, beam_row]), colour),
+            Labels(places, fits=False, texts=names, align=Align.AlignRight),
+        ]
         self.traces.label(f"Seconds after {format_time(zero_ns, 0)}", "Aligned traces")
-        self.traces.plot(waves, [(seconds[0], -len(traces) - 0.5), (seconds[-1], 3.2 * height)])
+        self.traces.plot(
+            waves, [(1.09 * seconds[0] - 0.09 * seconds[-1], -len(traces) - 0.5), (seconds[-1], 3.2 * height)]
+        )
 
 
 PAGES = {"Beam": BeamPage}

@@ -168,7 +168,7 @@ class SimilarPage(_CrustPage):
         rows = result.summary.tables["by_event"]
         count, inks = len(rows), [group_colour(row["group"] - 1) if row["group"] else colours().faint for row in rows]
         corners = [(0.5, 0.5), (count + 0.5, count + 0.5)]
-        marks: list[Mark] = [Picture(corners, name="correlation, 0 to 1", values=result.matrix, is_smooth=False)]
+        marks: list[Mark] = [Picture(corners, name="0 to 1", values=result.matrix, is_smooth=False)]
         for group, own in parted(
             ({**row, "row_key": k} for k, row in enumerate(rows, 1)), lambda row: row["group"]
         ).items():

@@ -15,7 +15,13 @@ class AnalysisDock(QTabWidget):
         super().__init__(documentMode=True)
         self._module, self._controller, self._commands = module, controller, commands
         self._is_in_sight = False
-        self.currentChanged.connect(self._tell_pages)
+        self.currentChanged.connect(self._turn_page)
+
+    def _turn_page(self) -> None:
+        """Qt would hand the focus to the page's first field, where the next key would edit it."""
+        self._tell_pages()
+        if not self.tabBar().hasFocus():
+            self._commands.return_focus()
 
     def set_in_sight(self, in_sight: bool) -> None:
         self._is_in_sight = in_sight

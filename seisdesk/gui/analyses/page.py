@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QGuiApplication
 from PySide6.QtWidgets import QLabel, QSplitter, QStackedWidget, QTabWidget, QToolButton, QVBoxLayout, QWidget
 
 from seisdesk.controller.analyses.live import Live
@@ -62,6 +63,7 @@ class Page(QWidget):
 
     headlines: Sequence[str] = ()
     table_names: Sequence[str] = ()
+    column_shares: Sequence[int] = ()
 
     def __init__(self, controller: Controller, live: Live) -> None:
         super().__init__()
@@ -92,12 +94,12 @@ class Page(QWidget):
             self.tabs.addTab(table, quantity(name).title)
             table.hint = "None."
             table.horizontalHeader().setStretchLastSection(False)
-            table.chosen.connect(self.go_to)
+            table.chosen.connect(self._choose_row)
         for chart in self.charts:
             chart.row_clicked.connect(self.go_to)
             chart.is_selected = self._is_selected
         splitter, results, empty = QSplitter(Qt.Orientation.Vertical), QWidget(), QWidget()
-        splitter.addWidget(PlotGrid(charts))
+        splitter.addWidget(PlotGrid(charts, self.column_shares))
         splitter.addWidget(self.tabs)
         splitter.setSizes([7600, 2400] if len(charts) > 1 else [7000, 3000])
         column_of(results, self.text, splitter, growing=[splitter])
@@ -120,9 +122,12 @@ class Page(QWidget):
     def draw(self, result: Any) -> None:
         raise NotImplementedError
 
+    def hint_text(self) -> str:
+        return self.live.hint
+
     def plot(self, chart: Chart, *arguments: Any) -> None:
-        """The view holds still while a drag previews an edit."""
-        chart.plot(*arguments, holds_still=self.live.is_preview)  # type: ignore[misc]
+        """While a drag previews an edit, the view moves only to keep the marks in sight."""
+        chart.plot(*arguments, only_grows=self.live.is_preview)  # type: ignore[misc]
 
     def set_in_sight(self, in_sight: bool) -> None:
         was_in_sight, self._is_in_sight = self._is_in_sight, in_sight
@@ -134,6 +139,10 @@ class Page(QWidget):
         if event.type() == QEvent.Type.PaletteChange:
             self._take_result()
         super().changeEvent(event)
+
+    def _choose_row(self, row: Row) -> None:
+        if not QGuiApplication.mouseButtons() & Qt.MouseButton.RightButton:  # which only asks for the menu
+            self.go_to(row)
 
     def go_to(self, row: Row) -> None:
         """Show the row's event, and select its pick or station."""
@@ -165,7 +174,7 @@ class Page(QWidget):
             return
         for form in self.forms:
             form.refresh()
-        self.hint.setText(self.live.hint)
+        self.hint.setText(self.hint_text())
         self._body.setCurrentIndex((summary := self.live.summary) is not None)
         if summary is None:
             return
@@ -183,13 +192,16 @@ class Page(QWidget):
         return columns
 
     def _headline_html(self, summary: Summary) -> str:
-        lines = []
-        for name in self.headlines:
-            if name in summary.facts:
-                value = summary.facts[name]
-                text = html.escape(fact_text(name, value))
-                cells = quantity(name).title, f"<b>{text}</b>" if isinstance(value, Estimate) else text
-                lines.append((*cells, coloured(interval_text(name, value), colours().faint)))
-        grid = "".join("<tr>" + "".join(f"<td>{cell}&nbsp;&nbsp;</td>" for cell in line) + "</tr>" for line in lines)
+        """Estimates get a line each, and the other figures share one."""
+        facts = {name: summary.facts[name] for name in self.headlines if name in summary.facts}
+        lines, others = [], []
+        for name, value in facts.items():
+            title, text = quantity(name).title, html.escape(fact_text(name, value))
+            if isinstance(value, Estimate):
+                cells = title, f"<b>{text}</b>", coloured(interval_text(name, value), colours().faint)
+                lines.append("<tr>" + "".join(f"<td>{cell}&nbsp;&nbsp;</td>" for cell in cells) + "</tr>")
+            else:
+                others.append(f"{title}: {text}".replace(" ", "&nbsp;"))
         cautions = " ".join(filter(None, [*summary.cautions, self.live.caution]))
-        return f'<table cellspacing="0">{grid}</table>' + (coloured(cautions, colours().warning) if cautions else "")
+        parts = " &nbsp;·&nbsp; ".join(others), cautions and coloured(cautions, colours().warning)
+        return f'<table cellspacing="0">{"".join(lines)}</table>' * bool(lines) + "<br>".join(filter(None, parts))

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QWidget
+from PySide6.QtWidgets import QLabel, QWidget
 
 from seisdesk.controller.analyses.live import Live
 from seisdesk.controller.controller import Controller
@@ -56,7 +56,7 @@ class _ReflectorPage(Page):
 
         def marks() -> list[Mark]:
             depth = self.state.model and self.state.model.reflector_depth_km
-            name = f"model's reflector, {depth:g} km (drag it)" if depth else ""
+            name = f"model's reflector, {depth:g} km" if depth else ""
             return [Rule([(np.nan, depth)], colours().accent, name, style=DASHED, width=1.5)] if depth else []
 
         def drag(pointer: Floats | None, is_done: bool) -> None:
@@ -78,7 +78,7 @@ class SectionPage(_ReflectorPage):
         super().__init__(controller, controller.reflector.plane)
         self.section = Chart("reflector", "Distance (km)", "Depth (km)", is_downward=True)
         self.add_model_reflector(self.section)
-        self.lay_out([[self.section]], self.half_space(), buttons=[self.use_button()])
+        self.lay_out([[self.section]], self.half_space(), buttons=[self.use_button(), QLabel(" or drag the line")])
 
     def draw(self, result: Any) -> None:
         rows, plane = result.summary.tables["by_reading"], result.plane
@@ -143,7 +143,7 @@ class DiagramPage(_ReflectorPage):
 
 
 class FocalDepthPage(_ReflectorPage):
-    headlines = "deeper_than_located_km", "events"
+    headlines = "deeper_than_located_km", "reflector_km", "events"
     table_names = "by_event", "by_reading"
 
     def __init__(self, controller: Controller) -> None:

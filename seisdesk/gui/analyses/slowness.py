@@ -3,7 +3,7 @@
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QModelIndex
+from PySide6.QtCore import QEvent, QModelIndex, QObject
 
 from seisdesk.controller.analyses.live import Live
 from seisdesk.controller.analyses.outlining import STATIONS
@@ -16,6 +16,7 @@ from seisdesk.gui.forms import Field
 from seisdesk.gui.theme import colours, phase_colour
 from seisdesk.model.findings import Row, Summary
 from seisdesk.model.naming import quantity
+from seisdesk.model.words import counted
 
 
 class ArrayPage(Page):
@@ -34,6 +35,10 @@ class ArrayPage(Page):
             ),
         ]
 
+    def hint_text(self) -> str:
+        chosen = self.array.choices.stations
+        return self.live.hint + (f" The lasso holds {counted(len(chosen), 'station')}; All drops it." if chosen else "")
+
     def _find_array(self) -> None:
         self.array.choose_stations(None)
         self.array.go_to_array()
@@ -48,6 +53,7 @@ class PlaneWavePage(ArrayPage):
         "epicentre_distance_km",
     )
     table_names = "by_station", "triples"
+    column_shares = 3, 2
 
     def __init__(self, controller: Controller) -> None:
         array = controller.array
@@ -64,10 +70,16 @@ class PlaneWavePage(ArrayPage):
         triples = self.tables["triples"]
         triples.setMouseTracking(True)
         triples.entered.connect(self._point_in_table)
+        triples.viewport().installEventFilter(self)
         triples.chosen.connect(self._point_at)
         self.polar.row_pointed.connect(self._point_at)
         self.polar.on_top = self._pointed_triple
         array.pointed.connect(self.polar.redraw)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() in (QEvent.Type.Leave, QEvent.Type.Hide):
+            self._point_at(None)
+        return False
 
     def _point_in_table(self, index: QModelIndex) -> None:
         self._point_at(self.tables["triples"].rows[index.row()])
@@ -112,7 +124,7 @@ class PlaneWavePage(ArrayPage):
 
 
 class DeviationsPage(ArrayPage):
-    headlines = "mean_direction_deviation_deg", "mean_slowness_deviation_s_km", "events"
+    headlines = "mean_direction_deviation_deg", "mean_slowness_deviation_s_km", "events", "stations"
     table_names = "by_event", "station_delays"
     _UP = {"direction_deviation_deg": "direction_error_deg", "slowness_deviation_s_km": "slowness_error_s_km"}  # noqa: RUF012
     _ACROSS = "back_azimuth_deg", "distance_km"

@@ -13,12 +13,14 @@ from seisdesk.gui.chart.marks import DOTTED, Dots, Labels, Line, Mark, Rule, Wav
 from seisdesk.gui.chart.time_window import TimeWindow
 from seisdesk.gui.drawing import Align
 from seisdesk.gui.forms import Field, Form, column_of, row_of, scrolling
+from seisdesk.gui.rich_text import RichText, coloured
 from seisdesk.gui.theme import colours, tint
 from seisdesk.model.analyses import BENIOFF, GRADIENT_RECORDS, METADATA, MOTION_RECORDS, BenioffConstants
 from seisdesk.model.naming import quantity
 from seisdesk.model.times import SECOND_NS, format_time
 from seisdesk.model.trace import Span
 
+_FOUND_AS = {"window_s": "sliding_length_s", "back_azimuth_deg": "expected_back_azimuth_deg"}
 _APPARENT = "apparent_velocity_km_s"
 
 
@@ -30,18 +32,19 @@ class _StrainPage(Page):
 
 
 class RecordsPage(_StrainPage):
-    headlines = _APPARENT, "velocity_km_s", "back_azimuth_deg", "coherence"
+    headlines = _APPARENT, "velocity_km_s", "array_velocity_km_s", "back_azimuth_deg", "coherence"
     table_names = "windows", "peaks"
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller)
-        self.overlay = Chart("strain-records", "Time (s)", "Relative size")
+        self.overlay = Chart("strain-records", "Time around the window (s)", "Relative size")
         self.velocity = Chart("strain-velocity", "Time (s)", "Apparent (km/s)")
         self.coherence = Chart("strain-coherence", "Time (s)", "Coherence")
         charts = self.overlay, self.velocity, self.coherence
         self._windows = [TimeWindow(chart, self._window, self.strain.move_window) for chart in charts]
         for chart in charts:
             self.strain.window_moved.connect(chart.redraw)
+        self.velocity.item.getAxis("bottom").showLabel(False)
         self.coherence.box.setXLink(self.velocity.box)
         buttons = [
             button("Whole Record", self._take_all, "Measure over all of it. Shift+drag draws a window."),
@@ -66,14 +69,15 @@ class RecordsPage(_StrainPage):
         start, end = ((time - records.start_ns) / SECOND_NS for time in result.window)
         found = result.summary.facts[_APPARENT]
         factor = found.value if found else np.abs(pair.motion).mean() / (np.abs(pair.gradient).mean() or 1)
-        kind = ("2 × rotation" if records.gauges[0].is_rotation else "−strain") + " rate" * records.is_rate
+        kind = ("2 × rotation" if records.gauges[0].is_rotation else "strain") + " rate" * records.is_rate
         marks: list[Mark] = [
             Wave(
                 np.column_stack([seconds, pair.motion / size]), name="acceleration" if records.is_rate else "velocity"
             ),
             Wave(np.column_stack([seconds, factor * pair.gradient / size]), tint(colours().overlay, 200)),
         ]
-        marks[1].name = f"{kind} × {factor:.2f} km/s" if found else f"{kind}, scaled to match"
+        multiple = factor if records.gauges[0].is_rotation else -factor
+        marks[1].name = f"{kind} × {multiple:.2f} km/s" if found else f"{kind}, scaled to match"
         self.overlay.plot(marks, [(max(3 * start - 2 * end, 0), -1.2), (min(3 * end - 2 * start, seconds[-1]), 1.7)])
         windows = [{**row, "time_key": (row["start_s"] + row["end_s"]) / 2} for row in tables["windows"]]
         speeds = dots_of(
@@ -83,11 +87,11 @@ class RecordsPage(_StrainPage):
         left, right = 0, seconds[-1]
         self.velocity.plot([Rule([(np.nan, 0)], colours().grid), peaks, speeds], [(left, np.nan), (right, np.nan)])
         levels = np.sqrt(pair.envelope / (pair.envelope.max() or 1))
-        envelope = Wave(np.column_stack([seconds, levels]), tint(colours().accent, 110))
+        envelope = Wave(np.column_stack([seconds, levels]), tint(colours().accent, 110), "size")
         line = Line([(row["time_key"], row["coherence"]) for row in windows])
         self.coherence.plot(
             [Rule([(np.nan, result.least_coherence)], colours().faint, style=DOTTED), envelope, line],
-            [(left, 0), (right, 1.05)],
+            [(left, 0), (right, 1.25)],
         )
         self.coherence.label(f"Seconds after {format_time(records.start_ns, 1)}", "Coherence")
 
@@ -132,7 +136,9 @@ class PhasesPage(_StrainPage):
     def draw(self, result: Any) -> None:
         rows, facts = result.summary.tables["candidates"], result.summary.facts
         self.chart.hint = (
-            "" if rows else "This takes a velocity in the window, and an event and station of known place."
+            ""
+            if rows
+            else "This takes a velocity in the window, an event with an origin, and the station's coordinates."
         )
         if rows:
             dots = dots_of(rows, "travel_time_s", "velocity_km_s", colour=colours().s, name="phases")
@@ -155,7 +161,9 @@ class CalibrationPage(_StrainPage):
 
     def draw(self, result: Any) -> None:
         rows = [row for row in result.summary.tables["calibration"] if row[_APPARENT]]
-        self.chart.hint = "" if rows else "This takes body waves that both records show, from an event of known place."
+        self.chart.hint = (
+            "" if rows else "This takes body waves that both records show, an origin, and the station's coordinates."
+        )
         dots = dots_of(rows, "expected_km_s", _APPARENT, ("", "error_km_s"), colour=colours().s)
         names = Labels(
             dots.points, fits=False, texts=[row["phase"] for row in rows], align=Align.AlignLeft | Align.AlignTop
@@ -183,14 +191,16 @@ class InstrumentsPage(QWidget):
                 limits=limits,
                 unit=unit,
                 decimals=decimals,
-                fallback=lambda: self._fact(name, default),
+                fallback=lambda: self._fact(_FOUND_AS.get(name, name), default),
             )
 
         own = (
             Field("gauge", "Gauge", "A channel of strain, DAS or rotation", lambda: choices(0, strain.settings.gauge)),
-            Field("gauge_records", "records", options=sources | {k: k.replace("-", " ") for k in GRADIENT_RECORDS}),
+            Field(
+                "gauge_records", "Gauge records", options=sources | {k: k.replace("-", " ") for k in GRADIENT_RECORDS}
+            ),
             Field("seismometer", "Seismometer", options=lambda: choices(1, strain.settings.seismometer)),
-            Field("seismometer_records", "records", options=sources | {k: k for k in MOTION_RECORDS}),
+            Field("seismometer_records", "Seismometer records", options=sources | {k: k for k in MOTION_RECORDS}),
             Field(
                 "k",
                 "K",
@@ -213,7 +223,7 @@ class InstrumentsPage(QWidget):
             Form(own, lambda: strain.settings, strain.set_settings, refuse),
             Form(constants, lambda: strain.settings.benioff, self._set_constants, refuse),
         )
-        content = QWidget()
+        content, self.status = QWidget(), RichText()
         column_of(
             content,
             self.forms[0],
@@ -222,7 +232,7 @@ class InstrumentsPage(QWidget):
             rest := QWidget(),
             growing=[rest],
         )
-        column_of(self, area := scrolling(content), growing=[area])
+        column_of(self, self.status, area := scrolling(content), growing=[area])
         self._is_in_sight = False
         for signal in controller.state.history_changed, strain.live.changed:
             signal.connect(self._refresh)
@@ -236,11 +246,15 @@ class InstrumentsPage(QWidget):
 
     def set_in_sight(self, in_sight: bool) -> None:
         self._is_in_sight = in_sight
+        self._strain.live.want(self, in_sight)
         self._refresh()
 
     def _refresh(self) -> None:
         for form in self.forms if self._is_in_sight else ():
             form.refresh()
+        live = self._strain.live
+        pairing = "{gauge} is paired with {seismometer}.".format(**live.summary.facts) if live.summary else ""
+        self.status.set_html(coloured(pairing or live.hint, colours().ink if pairing else colours().warning))
 
 
 PAGES = {

@@ -3,7 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtGui import QAction
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QAction, QKeyEvent
 
 from seisdesk.controller.analyses.outlining import REGION
 from seisdesk.controller.controller import Controller
@@ -63,6 +64,16 @@ class RegionsPage(Page):
         delete = QAction("Delete Region", self)
         delete.triggered.connect(self._delete)
         self.tables["by_region"].addAction(delete)
+        self.tables["by_region"].installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """Here Delete means the region, not the selected pick."""
+        if not (isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Delete):
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            self._delete()
+        event.accept()
+        return True
 
     def _delete(self) -> None:
         if rows := self.tables["by_region"].selected_rows():

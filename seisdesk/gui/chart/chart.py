@@ -42,10 +42,10 @@ class Chart(Plot):
         self.box.invertY(is_downward)
         self.box.setAspectLocked(is_square)
 
-    def plot(self, marks: Sequence[Mark], extent: ArrayLike | None = None, holds_still: bool = False) -> None:
+    def plot(self, marks: Sequence[Mark], extent: ArrayLike | None = None, only_grows: bool = False) -> None:
         """`extent` is two corners, with NaN where the marks decide. The view is kept until that changes."""
         self.marks = marks
-        points = np.vstack([np.full((1, 2), np.nan), *(mark.points for mark in marks if mark.fits)])
+        points = np.vstack([np.full((1, 2), np.nan), *(mark.extent for mark in marks if mark.fits)])
         points = np.where(np.isfinite(points), points, np.nan)
         low, high = np.nan_to_num(np.fmin.reduce(points)), np.nan_to_num(np.fmax.reduce(points))
         margin = np.where(high - low > 1e-9, 0.07 * (high - low), np.maximum(0.05 * np.abs(high), 0.01))
@@ -53,9 +53,12 @@ class Chart(Plot):
         if any(mark.name for mark in marks):  # room for the legend
             own[int(not self.box.yInverted()), 1] += margin[1] * (-2.2 if self.box.yInverted() else 2.2)
         self._extent = own if extent is None else np.where(np.isnan(extent), own, extent)
-        moved = np.inf if self._fitted is None else np.abs(self._extent - self._fitted) / np.ptp(self._extent, axis=0)
-        if not (holds_still and self._fitted is not None) and not self._drag and np.max(moved) > 0.03:
+        if self._fitted is None:
             self.fit()
+        elif not self._drag:
+            outgrown = (self._fitted - self._extent) * [[1], [-1]] / np.ptp(self._extent, axis=0)
+            if (outgrown if only_grows else np.abs(outgrown)).max() > 0.03:
+                self.fit()
         self.stale()
 
     def fit(self) -> None:
@@ -66,6 +69,11 @@ class Chart(Plot):
     def paint_still(self, painter: QPainter) -> None:
         for mark in self.marks:
             mark.paint(painter, self)
+
+    def paint_for_print(self, painter: QPainter) -> None:
+        is_selected, self.is_selected = self.is_selected, lambda row: False
+        super().paint_for_print(painter)
+        self.is_selected = is_selected
 
     def paint_content(self, painter: QPainter) -> None:
         for mark in (on_top := self.on_top()):
@@ -79,13 +87,13 @@ class Chart(Plot):
         area, metrics = self.area, painter.fontMetrics()
         x, y = area.left() + 3, area.top()
         for mark in marks:
-            width = metrics.horizontalAdvance(mark.name) + 26
+            width = metrics.horizontalAdvance(mark.name) + mark.sample_px + 12
             if x + width > area.right() and x > area.left() + 3:
                 x, y = area.left() + 3, y + metrics.height()
             painter.fillRect(QRectF(x, y, width, metrics.height()), brush(tint(colours().paper, 215)))
-            mark.paint_sample(painter, x + 9, y + metrics.height() / 2)
+            mark.paint_sample(painter, x + 2 + mark.sample_px / 2, y + metrics.height() / 2)
             painter.setPen(pen(colours().ink))
-            draw_text(painter, x + 19, y, mark.name, Align.AlignLeft | Align.AlignTop)
+            draw_text(painter, x + mark.sample_px + 5, y, mark.name, Align.AlignLeft | Align.AlignTop)
             x += width
 
     def _dots(self) -> tuple[Floats, list[Row]]:

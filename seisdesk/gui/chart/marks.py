@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,6 +26,12 @@ class Mark:
     colour: str = ""
     name: str = ""
     fits: bool = True  # whether the chart's limits make room for it
+
+    sample_px: ClassVar[int] = 14  # its width in the legend
+
+    @property
+    def extent(self) -> Floats:
+        return self.points
 
     def __post_init__(self) -> None:
         self.points = np.array(self.points, float).reshape(-1, 2)
@@ -106,11 +112,23 @@ class Dots(Mark):
     shape: str = "circle"  # or triangle, star, or ring, which is hollow
     fills: Sequence[QColor] = ()
 
+    @property
+    def _reaches(self) -> Floats:
+        return np.nan_to_num(
+            np.broadcast_to(np.array(0 if self.errors is None else self.errors, float), self.points.shape)
+        )
+
+    @property
+    def extent(self) -> Floats:
+        """With room for all but the few longest bars."""
+        reaches = np.minimum(self._reaches, 2 * np.median(self._reaches, axis=0)) if len(self.points) else 0
+        return np.vstack([self.points - reaches, self.points + reaches])
+
     def paint(self, painter: QPainter, plot: Plot) -> None:
         shown = np.flatnonzero(np.isfinite(self.points).all(axis=1))
         pixels = plot.pixels(self.points[shown])
         if self.errors is not None and len(shown) < _CROWD:
-            reaches = np.nan_to_num(np.broadcast_to(np.array(self.errors, float), self.points.shape)[shown])
+            reaches = self._reaches[shown]
             painter.setPen(pen(tint(self.colour, 110)))
             for axis in np.eye(2):
                 ends = (plot.pixels(self.points[shown] + sign * axis * reaches) for sign in (-1, 1))
@@ -183,6 +201,7 @@ class Picture(Mark):
 
     values: Floats | None = None
     is_smooth: bool = True
+    sample_px: ClassVar[int] = 43
 
     def paint(self, painter: QPainter, plot: Plot) -> None:
         assert self.values is not None
@@ -194,5 +213,5 @@ class Picture(Mark):
         painter.drawImage(QRectF(QPointF(x1, y1), QPointF(x2, y2)).normalized(), image)
 
     def paint_sample(self, painter: QPainter, x: float, y: float) -> None:
-        for step, shade in enumerate(shades()[::19]):
-            painter.fillRect(QRectF(x - 7 + step, y - 4, 1, 8), QColor.fromRgba(shade))
+        for step, shade in enumerate(shades()[::6]):
+            painter.fillRect(QRectF(x - self.sample_px / 2 + step, y - 4, 1, 8), QColor.fromRgba(shade))

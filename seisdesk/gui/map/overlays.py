@@ -11,6 +11,7 @@ from seisdesk.gui.chart.marks import DASHED, Dots, Labels, Line, Mark, parted
 from seisdesk.gui.drawing import Align, round_step
 from seisdesk.gui.theme import colours, group_colour, phase_colour, shades, tint
 from seisdesk.model.arrays import Floats
+from seisdesk.model.naming import cell_text
 from seisdesk.model.station import Station, StationKey
 
 
@@ -105,7 +106,7 @@ class Overlays:
             corners = self._geography.project(row["outline_key"].latitudes, row["outline_key"].longitudes)
             marks.append(Line(corners, group_colour(row["region_key"]), width=1.5, fill=35))
             centres.append((corners[:, 0].mean(), corners[:, 1].min()))
-        texts = [f"{row['mean_vp_vs']:.3f}" if row["mean_vp_vs"] else "no events" for row in rows]
+        texts = [f"{row['region'][:12]} {cell_text('vp_vs', row['mean_vp_vs'])}" for row in rows]
         self.caption = "Mean Vp/Vs of each region"
         return [*marks, Labels(centres, texts=texts, align=Align.AlignHCenter | Align.AlignTop, is_backed=True)]
 

@@ -166,7 +166,7 @@ class MapView(Plot):
             paint_label(
                 painter,
                 self.area.left() + 2,
-                self._legend_box().top() - self.fontMetrics().height(),
+                self.area.top() + self.fontMetrics().height() + 2,
                 caption,
                 colours().ink,
             )

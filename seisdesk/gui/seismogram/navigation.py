@@ -234,10 +234,10 @@ class Navigation(QObject):
         self._arrangement.move_cursor(Cursor(station, time_ns))
         self.close_up.reveal(time_ns)
 
-    def centre_on(self, time_ns: int) -> None:
+    def centre_on(self, time_ns: int, least_s: float = 0.0) -> None:
         """On the clock, whatever the alignment was."""
         self._arrangement.browse(time_ns)
-        length_s = self.overview.time.length_s
+        length_s = max(self.overview.time.length_s, least_s)
         self.overview.time.set((time_ns - self._arrangement.reference_ns) / SECOND_NS - length_s / 2, length_s)
 
     def step_screen(self, direction: int) -> None:

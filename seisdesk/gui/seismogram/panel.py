@@ -10,6 +10,7 @@ from seisdesk.gui.commands import Commands
 from seisdesk.gui.forms import column_of, row_of
 from seisdesk.gui.saving import ask_to_save_picture
 from seisdesk.gui.seismogram import marks
+from seisdesk.gui.seismogram.analysis_windows import AnalysisWindows
 from seisdesk.gui.seismogram.arrangement import Arrangement
 from seisdesk.gui.seismogram.assist_commands import AssistCommands
 from seisdesk.gui.seismogram.canvas import Canvas
@@ -45,6 +46,7 @@ class SeismogramPanel(QWidget):
         self.signal_bar = SignalBar(controller, commands, add_signal_commands(controller, commands))
         self.timeline, self.inspection = Timeline(controller, navigation), Inspection(self.close_up)
         self.overview.layers.insert(0, lambda painter, canvas: marks.paint_selection(painter, canvas, self.close_up))
+        self.analysis_windows = AnalysisWindows(controller, navigation)
         self._mice = {canvas: Mouse(canvas) for canvas in (self.overview, self.close_up)}
         for canvas, mouse in self._mice.items():
             canvas.layers += [marks.paint_predictions, marks.paint_proposals, marks.paint_picks, marks.paint_cursor]

@@ -186,7 +186,9 @@ def response_of(packed: bytes, rate_hz: float) -> Response:
 def gauge_response_of(packed: bytes, rate_hz: float) -> tuple[Response, bool]:
     """Counts for a unit of strain or a radian, or for their rate, and whether it is of rotation."""
     response, units = _response_and_units(packed)
-    if not (unit := _GAUGE_UNITS.fullmatch(units.upper().replace("NANO", "N").replace("MICRO", "U"))):
+    if not (
+        unit := _GAUGE_UNITS.fullmatch(re.sub("[()]", "", units).upper().replace("NANO", "N").replace("MICRO", "U"))
+    ):
         raise InputError(f"its response is to {units}, not to strain or rotation")
     size = _PREFIXES[unit["prefix"] or ""]
     return _evaluated(response, rate_hz, "DEF", size, int(bool(unit["rate"]))), bool(unit["rotation"])

@@ -82,3 +82,8 @@ def test_many_stations_give_a_repeatable_sample_of_distinct_triples():
 def test_an_array_is_found_within_a_network_but_not_made_up():
     assert array_within(np.vstack([8 * PLACES, PLACES[:6] / 20 + 30])).tolist() == [False] * 8 + [True] * 6
     assert array_within(PLACES).all()
+
+
+def test_a_twin_station_adds_no_freedom():
+    places = PLACES[[0, 1, 2, 2]]
+    assert fit_plane_wave(places, times_of(6, 40, places), ERRORS[:4]).slowness.facts["velocity_km_s"].error > 0.01

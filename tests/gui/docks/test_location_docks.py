@@ -43,7 +43,7 @@ def test_dragging_a_boundary_or_a_velocity_relocates_every_event(example):
     assert all(
         event.depth_km != summaries[key].depth_km
         for key, event in example.state.summaries.items()
-        if event.depth_km and event.id != "tomieda"
+        if event.depth_km and event.id not in ("tomieda", "teleseism")
     )
     example.press("Ctrl+Z", "Ctrl+Z")
     assert (example.state.model, example.locating.origin, example.state.summaries) == (model, origin, summaries)
