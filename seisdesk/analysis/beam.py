@@ -35,7 +35,7 @@ from seisdesk.model.words import listed
 _NEAR, _DISTANT = ((2.0, 15.0), 0.8), ((0.5, 2.0), 12.0)
 _CROSSING_S_KM = 0.2
 _BELOW_NYQUIST = 0.8
-_ALIASED = 0.9
+_ALIASED, _FINEST_LOBE_S_KM = 0.9, 0.004
 _LEAST_COEFFICIENT = 0.5
 _MOST_SAMPLES = 2e7
 
@@ -176,6 +176,8 @@ def analyse_beam(
             more_facts, doubts = array_epicentre(study, event, stations, phase, slowness)
             facts |= more_facts
         cautions += doubts
+    elif array.lobe_s_km < _FINEST_LOBE_S_KM:
+        cautions.append("The stations span hundreds of wavelengths, too many for a beam. Choose closer ones.")
     else:
         cautions.append("No plane wave stands out from chance. Try more stations, a wider band or another component.")
     rows = [

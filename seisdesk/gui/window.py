@@ -4,8 +4,8 @@ import traceback
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QByteArray, QSize, Qt
-from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence
+from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
+from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence, QShowEvent
 from PySide6.QtWidgets import QMainWindow, QTabBar
 
 from seisdesk.controller.controller import Controller
@@ -121,6 +121,10 @@ class MainWindow(QMainWindow):
         files = self.controller.files
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
         (files.add if files.sources else files.open)(paths)
+
+    def showEvent(self, event: QShowEvent) -> None:
+        if not event.spontaneous():
+            QTimer.singleShot(0, self, self.workspaces.raise_floating)
 
     def closeEvent(self, event: QCloseEvent) -> None:
         self.workspaces.remember()

@@ -134,6 +134,12 @@ class Workspaces:
         dock.show()
         dock.raise_()
 
+    def raise_floating(self) -> None:
+        """Docks that float in a stored layout come up before the window does, and so behind it."""
+        for floating in {dock.window() for dock in self.docks.values() if dock.isVisible()} - {self._window}:
+            floating.hide()
+            floating.show()
+
     def remember(self) -> None:
         if self.current:
             self._preferences.set(

@@ -63,3 +63,15 @@ def test_a_selection_made_anywhere_shows_everywhere(example):
     assert example.close_up.station.code == table.rows[4].pick.station
     example.click(view, view.pixels(view.epicentres.km[np.nanargmin(view.epicentres.km[:-1, 1])]))
     assert example.dock("Events").table.selected_rows()[0].id.startswith("Yamasaki")
+
+
+def test_a_layout_stored_before_the_analysis_docks_still_serves(example, open_desk):
+    window = example.window
+    for title in "Slowness", "Beam", "Strain", "Reflector", "Crust":
+        window.removeDockWidget(window.workspaces.docks[title])
+    window.workspaces.docks["Map"].close()
+    example.controller.preferences.set("layouts/Relocate", window.saveState(12).toBase64().toStdString())
+    example.press("Ctrl+3", "Ctrl+2")
+    shown = {title for title, dock in window.workspaces.docks.items() if not dock.isHidden()}
+    assert "Events" in shown
+    assert not shown & {"Map", "Slowness", "Beam", "Strain"}
