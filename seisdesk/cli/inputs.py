@@ -2,19 +2,23 @@
 
 import argparse
 import codecs
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
+from typing import TypeVar
 
 from seisdesk.cli.console import number, warn
 from seisdesk.io.contents import Contents
+from seisdesk.io.input_file import InputFile
 from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.errors import InputError
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory
 from seisdesk.model.velocity import VelocityModel
+
+Item = TypeVar("Item")
 
 
 @dataclass(frozen=True)
@@ -152,3 +156,10 @@ def check_outputs(inputs: Iterable[Path], *outputs: Path | None) -> None:
         if not output.absolute().parent.is_dir():
             raise InputError("cannot be written (its folder does not exist)", output)
         taken.append(output)
+
+
+def read_with(reader: Callable[[InputFile], Item], path: Path, options: argparse.Namespace) -> Item:
+    """A file that one option names, with a warning for what had to be assumed."""
+    found = reader(file := InputFile(path, answers_of(options)))
+    warn(*(f"{path}: {remark.text}" for remark in file.remarks))
+    return found

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from seisdesk.cli.console import number, warn
-from seisdesk.cli.inputs import answers_of
+from seisdesk.cli.inputs import read_with
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather, not_negative, positive
 from seisdesk.model.analyses import DEPTH_PHASES
@@ -67,13 +67,13 @@ def execute(options: argparse.Namespace) -> int:
         return report(_of_picks(options), options)
     from seisdesk.analysis.half_space import analyse_diagram
     from seisdesk.io.formats.readings import read_delays
-    from seisdesk.io.input_file import InputFile
 
     station = _single_station(options, _speeds(options, not options.k))
-    readings = read_delays(file := InputFile(options.readings, answers_of(options)))
-    warn(*(f"{remark.path}: {remark.text}" for remark in file.remarks))
+    readings = read_with(read_delays, options.readings, options)
     if not (readings := [each for each in readings if options.station in (None, each.station)]):
-        raise InputError(f"there are no readings{f' of {options.station}' if options.station else ''} in it", file.path)
+        raise InputError(
+            f"there are no readings{f' of {options.station}' if options.station else ''} in it", options.readings
+        )
     return report(analyse_diagram(readings, station, options.reflector).summary, options)
 
 

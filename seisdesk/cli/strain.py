@@ -5,7 +5,7 @@ from dataclasses import fields, replace
 from pathlib import Path
 
 from seisdesk.cli.console import number
-from seisdesk.cli.inputs import answers_of, chosen_model
+from seisdesk.cli.inputs import chosen_model, read_with
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, add_window_arguments, gather, only_event, positive, window_of
 from seisdesk.model.analyses import (
@@ -81,11 +81,10 @@ def execute(options: argparse.Namespace) -> int:
 def _calibration(options: argparse.Namespace) -> Summary:
     from seisdesk.analysis.strain import calibration_facts
     from seisdesk.io.formats.readings import read_velocity_pairs
-    from seisdesk.io.input_file import InputFile
 
-    pairs = read_velocity_pairs(InputFile(options.calibrate, answers_of(options))).tolist()
+    pairs = read_with(read_velocity_pairs, options.calibrate, options).tolist()
     facts = calibration_facts([{"expected_km_s": a, "apparent_velocity_km_s": b} for a, b in pairs], options.k or 1.0)
-    return Summary(facts, is_answered=bool(facts))
+    return Summary(facts)
 
 
 def _identification(options: argparse.Namespace) -> Summary:

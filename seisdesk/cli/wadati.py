@@ -4,7 +4,7 @@ import argparse
 from dataclasses import replace
 from pathlib import Path
 
-from seisdesk.cli.inputs import answers_of
+from seisdesk.cli.inputs import read_with
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather
 
@@ -19,16 +19,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def execute(options: argparse.Namespace) -> int:
     from seisdesk.analysis.wadati import analyse_regions, analyse_wadati, ratios_by_event
     from seisdesk.io.formats.readings import read_regions
-    from seisdesk.io.input_file import InputFile
 
     material = gather(options, ["picks"])
     study, events = material.study, material.located()
     if options.regions:
-        regions = (
-            material.regions
-            if options.regions is True
-            else read_regions(InputFile(options.regions, answers_of(options)))
-        )
+        regions = material.regions if options.regions is True else read_with(read_regions, options.regions, options)
         return report(analyse_regions(study, events, regions), options)
     summary = analyse_wadati(study, events)
     if len(events) > 1:

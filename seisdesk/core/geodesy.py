@@ -57,9 +57,12 @@ class LocalPlane:
 
 def is_inside(corners: Floats, points: Floats) -> Bools:
     """Whether rows of east and north lie in a polygon, by the even-odd rule."""
-    inside = np.zeros(len(points), bool)
-    for (x1, y1), (x2, y2) in zip(corners, np.roll(corners, 1, axis=0), strict=True):
-        if y1 != y2:
-            x, y = points.T
-            inside ^= ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+    starts, ends = corners, np.roll(corners, 1, axis=0)
+    lows, highs = np.minimum(starts[:, 1], ends[:, 1]), np.maximum(starts[:, 1], ends[:, 1])
+    near = (lows < highs) & (lows <= points[:, 1].max(initial=-np.inf)) & (highs >= points[:, 1].min(initial=np.inf))
+    (x1, y1), (x2, y2), inside = starts[near].T, ends[near].T, np.zeros(len(points), bool)
+    for first in range(0, len(points), size := max(1_000_000 // max(len(x1), 1), 1)):
+        x, y = points[first : first + size].T[:, :, None]
+        crossings = ((y1 > y) != (y2 > y)) & (x < x1 + (y - y1) * (x2 - x1) / (y2 - y1))
+        inside[first : first + size] = crossings.sum(axis=1) % 2
     return inside

@@ -38,6 +38,8 @@ def read_velocity_pairs(file: InputFile) -> Floats:
     with file.blaming():
         table = Table(file, _VELOCITY_PAIRS)
         pairs = np.column_stack([table.numbers(name) for name in _VELOCITY_PAIRS.required])
+    if not len(pairs):
+        raise InputError("there are no velocities in it", file.path)
     for row in np.flatnonzero(~pairs.all(axis=1)).tolist():
         table.fail(row, "a velocity cannot be 0")
     return pairs
