@@ -143,8 +143,7 @@ def analyse_beam(
     plane, places = plane_of(stations)
     array = ArrayWindow(places, records.traces, window, records.band)
     peak, source = array.peak(), source_of(event, plane)
-    if len(stations) > 4 and (is_reversed := array.are_reversed(peak.vector)).sum() == 1:
-        k = int(is_reversed.argmax())
+    if len(stations) > 4 and (k := array.reversed_station(peak)) is not None:
         note = f"Left out as reversed, or half a cycle off: {stations[k].code}."
         rest = replace(
             records,

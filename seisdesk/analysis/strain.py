@@ -2,7 +2,7 @@
 
 import math
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -34,7 +34,7 @@ from seisdesk.model.trace import Span
 _SAME_AXIS_DEG, _ASTRAY_DEG = 5.0, 30.0
 _MOST_WINDOWS, _PERIODS, _MOST_CANDIDATES = 300, 14, 8
 _BODY_WAVES = "P", "PP", "S", "SS", "SSS"  # calibrated on even if they are not picked
-_SLOWEST_KM_S, _LEAD_S, _MARGIN_S = 2.0, 20.0, 600.0
+_USUAL_KM_S, _SLOWEST_KM_S, _LEAD_S, _MARGIN_S = 6.0, 2.0, 20.0, 600.0
 
 
 class Bearing(NamedTuple):
@@ -316,10 +316,14 @@ def _body_waves(
         return []
     picked = {p.phase: p.time_ns for p in event.picks if not p.excluded and study.site(p) == records.site}
     times = {each.phase: source.time_ns + to_ns(each.time_s) for each in onsets if each.phase in _BODY_WAVES} | picked
-    rows: list[Row] = []
+    # A K that is far off must not be refused here, where it is to be found.
+    size = float(np.std(pair.motion) / (np.std(pair.gradient) or 1)) / _USUAL_KM_S or 1.0
+    size = 1.0 if 0.1 < size < 10 else size
+    pair, rows = pair if size == 1 else replace(pair, gradient=size * pair.gradient), list[Row]()
     for onset in onsets:
         if onset.phase in times and onset.slowness_s_km > 0:
             ratio = _measure(pair, records.part(phase_window(times[onset.phase], main_period_s(records))), cosine)
+            ratio = ratio._replace(velocity=ratio.velocity and scaled(ratio.velocity, size))
             rows.append({"phase": onset.phase, "expected_km_s": 1 / onset.slowness_s_km / cosine} | _row(ratio))
     return rows
 

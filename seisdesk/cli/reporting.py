@@ -31,7 +31,8 @@ def _plain(row: Row) -> dict[str, Any]:
             plain[stem] = iso_time(value)
         elif is_shown(name):
             plain[name] = value.item() if isinstance(value, np.generic) else value
-    return {name: None if is_missing(value) else value for name, value in plain.items()}
+    unsigned = {name: 0.0 for name, value in plain.items() if isinstance(value, float) and value == 0}
+    return {name: None if is_missing(value) else value for name, value in (plain | unsigned).items()}
 
 
 def _table(rows: Sequence[Row]) -> list[str]:

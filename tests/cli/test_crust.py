@@ -37,7 +37,7 @@ def test_regions_of_a_project_and_of_a_file(example_path, tmp_path):
         )
     )
     members = result_of("wadati", example_path, "--regions", path)["by_event"]
-    assert {(row["region"], row["event"].split("-")[0]) for row in members} == {
+    assert {(row["region"], row["event"].removeprefix("array-").split("-")[0]) for row in members} == {
         ("South", "Ohara"),
         ("South", "Yamasaki"),
     }

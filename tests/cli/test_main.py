@@ -1,5 +1,6 @@
 """Exit codes, and never a traceback."""
 
+import os
 import subprocess
 import sys
 
@@ -30,3 +31,11 @@ def test_whole_process():
     done = subprocess.run([sys.executable, "-m", "seisdesk", "locate"], capture_output=True, text=True)
     assert (done.returncode, done.stdout) == (2, "")
     assert done.stderr.startswith("seisdesk: error: give --stations")
+
+
+def test_an_ascii_locale_still_gets_its_report():
+    command = [sys.executable, "-m", "seisdesk", "reflector", "--distance", "42.9", "--depth", "12.5", "--delay", "2.4"]
+    done = subprocess.run(
+        [*command, "--vs", "3.5"], capture_output=True, env=os.environ | {"PYTHONIOENCODING": "ascii"}
+    )
+    assert done.returncode == 0 and b"21.88" in done.stdout

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
+from typing import Any
 
 from PySide6.QtCore import QObject, Signal
 
@@ -32,7 +33,7 @@ class ArrayAnalyses(QObject):
         self.choices, self.beam_settings = ArrayChoices(), BeamSettings()
         self.triangle: Sequence[Station] = ()  # the triple that is pointed at
         self.window: Span | None = None  # of the beam; None follows the picks
-        self._records_of: object = None  # what the beam's records were read for
+        self._kept: tuple[object, Any] = None, None  # the beam's records, after what they were read for
         self.slowness, self.beam = Live(self, material, self._slowness), Live(self, material, self._beam)
         self.deviations = Live(self, material, self._deviations, "Gathering deviations")
         for live in self.slowness, self.beam, self.deviations:
@@ -113,8 +114,8 @@ class ArrayAnalyses(QObject):
 
         event, choices, settings, window = self._material.current, self.choices, self.beam_settings, self.window
         records = self._material.records
-        inputs, last = (choices.stations, settings, records.archive, dict(records.sensors)), self.beam.result
-        kept = last.records if last and self._records_of == inputs else None
+        inputs, last = (choices.stations, settings, records.archive, dict(records.sensors)), self._kept
+        kept = last[1] if self.beam.result and last[0] == inputs else None
 
         def work(study: "beam.Study") -> beam.BeamFindings:
             start, end = window or beam.usual_window(study, event, choices.phase, choices.stations)
@@ -122,7 +123,7 @@ class ArrayAnalyses(QObject):
             own = (
                 kept if kept and is_inside else beam.read_array(study, event, (start, end), choices.stations, settings)
             )
-            self._records_of = inputs
+            self._kept = inputs, own
             return beam.analyse_beam(study, event, choices.phase, own, (start, end), settings.limit_s_km)
 
         return work

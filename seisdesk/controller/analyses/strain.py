@@ -11,6 +11,7 @@ from seisdesk.model.analyses import StrainSettings
 from seisdesk.model.trace import Span
 
 if TYPE_CHECKING:
+    from seisdesk.analysis.pairing import PairedRecords
     from seisdesk.analysis.strain import StrainFindings
     from seisdesk.analysis.study import Study
 
@@ -23,7 +24,7 @@ class StrainAnalysis(QObject):
         self._material, self._state = material, material.state
         self.window: Span | None = None  # None follows the picks
         self._pick_key = 0
-        self._records_of: object = None  # what the compensated records were made for
+        self._kept: tuple[object, PairedRecords] | None = None  # compensated records, after what they were made for
         self.live = Live(self, material, self._prepare)
         self.live.follow(self.window_moved)
         self._state.selection_changed.connect(self._follow_pick)
@@ -76,15 +77,15 @@ class StrainAnalysis(QObject):
         from seisdesk.analysis.pairing import pair_records
 
         event, settings, window, pick = self._material.current, self.settings, self.window, self._state.pick
-        inputs = settings, self._material.records.archive
-        kept = self.live.result.records if self.live.result and self._records_of == inputs else None
+        inputs, known = (settings, self._material.records.archive, event and event.key), self._kept
+        kept = known[1] if known and self.live.result and known[0] == inputs else None
         about = window or ((pick.time_ns, pick.time_ns + 10**9) if pick else None)
         if kept and about and not (about[0] < kept.span[1] and kept.span[0] < about[1]):  # it is past a gap
             kept = None
 
         def work(study: "Study") -> "StrainFindings":
             records = kept or pair_records(study, strain.record_span(study, event), settings, about)
-            self._records_of = inputs
+            self._kept = inputs, records
             return strain.analyse_strain(
                 study, event, records, window or strain.usual_window(study, event, records, pick), settings
             )

@@ -1,5 +1,6 @@
 """Delay-and-sum beams, the array's response, and relative times by cross-correlation."""
 
+import copy
 import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +12,7 @@ from seisdesk.core.array.geometry import aperture_km
 from seisdesk.core.array.plane_wave import check_spread
 from seisdesk.core.signal.bands import SAMPLES_A_CYCLE, sampled, tukey
 from seisdesk.core.signal.correlation import best_match
-from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.arrays import Floats
 from seisdesk.model.findings import NoAnswer
 from seisdesk.model.times import SECOND_NS, to_ns
 from seisdesk.model.trace import Span, Trace
@@ -21,6 +22,7 @@ _TAPERED = 0.22
 _MOST_FREQUENCIES = 400
 _SEARCH_S_KM = 0.4, 4.0  # it reaches at least to slow S waves, and at most past sound in air
 _CELLS_A_LOBE = 4
+_SMALL_ARRAY = 10
 _RIVALS = 6
 _FALSE_ALARMS = 0.01
 
@@ -124,11 +126,21 @@ class ArrayWindow:
             for trace, delay, size in zip(self.traces, delays_s, self._sizes, strict=True)
         ]
 
-    def are_reversed(self, vector: Floats) -> Bools:
-        """Which traces are the beam of the others upside down."""
-        rows = np.array([trace.samples for trace in self.aligned(-self.places_km @ vector, self.window)])
-        others = rows.sum(axis=0) - rows
-        return (rows * others).sum(axis=1) < -0.6 * np.linalg.norm(rows, axis=1) * np.linalg.norm(others, axis=1)
+    def reversed_station(self, peak: Peak) -> int | None:
+        """The one trace that is the beam of the others upside down. In a small array it pulls the peak aside."""
+        count, vectors = len(self.traces), [peak.vector]
+        if count <= _SMALL_ARRAY and peak.power < ((count - 1) / count) ** 2:
+            without = [copy.copy(self) for _ in range(count)]
+            for k, others in enumerate(without):
+                others._spectra = self._spectra * (np.arange(count) != k)
+            vectors.append(max((others.peak() for others in without), key=lambda own: own.power).vector)
+        for vector in vectors:
+            rows = np.array([trace.samples for trace in self.aligned(-self.places_km @ vector, self.window)])
+            rest = rows.sum(axis=0) - rows
+            is_reversed = (rows * rest).sum(axis=1) < -0.6 * np.linalg.norm(rows, axis=1) * np.linalg.norm(rest, axis=1)
+            if is_reversed.sum() == 1:
+                return int(is_reversed.argmax())
+        return None
 
     def relative_times(self, vector: Floats) -> tuple[Floats, Floats, Floats]:
         """Each trace against the beam of the others: times about their mean, their errors, and coefficients.

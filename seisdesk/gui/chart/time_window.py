@@ -35,7 +35,7 @@ class TimeWindow:
         if not (now := self._read()):
             return None
         (window, zero_ns), chart, x = now, self._chart, position.x()
-        left, right = chart.pixels(np.nan_to_num(self._ends()))[:, 0]
+        left, right = chart.pixels(np.nan_to_num(self._ends()))[:, 0].tolist()
         is_new = chart.is_shifted
         if not (is_new or left - _EDGE_PX <= x <= right + _EDGE_PX):
             return None

@@ -70,9 +70,11 @@ def test_a_region_is_drawn_named_stored_and_deleted(example, page_of):
         chart.pixels(desk.controller.geography.project([35.47, 35.47, 35.62, 35.62], [134.48, 134.6, 134.6, 134.48])),
     )
     table = page.tables["by_region"]
-    assert {row["event"].split("-")[0] for row in page.tables["by_event"].rows if row["region"] == "Region 1"} == {
-        "Hamasaka"
-    }
+    assert {
+        row["event"].removeprefix("array-").split("-")[0]
+        for row in page.tables["by_event"].rows
+        if row["region"] == "Region 1"
+    } == {"Hamasaka"}
     assert len(page.tables["t_tests"].rows) == 10
     table.scrollToBottom()
     table.setFocus()

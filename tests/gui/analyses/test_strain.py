@@ -10,7 +10,7 @@ def test_a_window_drawn_on_an_unpicked_wave_names_it(example, page_of):
     desk.push(page, "Find Strain Records")
     assert page.live.summary.facts["velocity_km_s"].value == pytest.approx(9.18, rel=0.02)
 
-    desk.click(desk.overview, desk.point("TT", desk.pick("TT", "P").time_ns))
+    desk.click(desk.close_up, desk.point("TT", desk.pick("TT", "P").time_ns, desk.close_up))
     assert page.live.summary.facts["velocity_km_s"].value == pytest.approx(17.4, rel=0.03)
 
     desk.drag(page.coherence, *page.coherence.pixels([(1415, 0.5), (1490, 0.5)]), Qt.KeyboardModifier.ShiftModifier)

@@ -26,7 +26,7 @@ def test_review_comment_and_filter_by_keyboard(example):
     example.press("PgUp", "PgUp", "U")
     assert example.state.current.id == "Ohara-19740303-2137"
     example.press("Ctrl+F")
-    example.type("ohara -reviewed located")
+    example.type("ohara-1 -reviewed located")
     example.press("Return", "PgDown")
     assert (
         [event.id for event in example.dock("Events").table.rows]

@@ -3,6 +3,7 @@ import pytest
 from PySide6.QtCore import Qt
 
 from seisdesk import Use
+from seisdesk.example.array import array_sources
 from seisdesk.example.seismograms import rays_to
 from seisdesk.example.sources import read_sources
 from tests.support.records import CORINTH, analysts_p
@@ -11,8 +12,9 @@ from tests.support.synthetic import GEOD
 
 def true_onset_ns(desk, code, phase, event=None):
     stations = {station.code: station for station in desk.state.inventory.stations}
+    sources = read_sources(stations["TT"])
     source = min(
-        read_sources(stations["TT"]),
+        [*sources, *array_sources(sources).values()],
         key=lambda source: abs(source.time_ns - (event or desk.state.current).reference_ns),
     )
     return rays_to(source, stations[code], desk.state.model)[phase].time_ns
@@ -144,7 +146,7 @@ def test_a_similar_events_pick_is_carried_across_to_a_fraction_of_a_sample(examp
     plain = example.close_up.grab().toImage()
     example.press("O")
     template = example.controller.comparing.template
-    assert template.id.startswith("Ohara")
+    assert "Ohara" in template.id
     (theirs,) = (pick for pick in template.picks if (pick.station, pick.phase) == ("CZ", "P"))
     reading_error_ns = theirs.time_ns - true_onset_ns(example, "CZ", "P", template)
     assert example.close_up.grab().toImage() != plain
