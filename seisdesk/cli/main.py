@@ -3,6 +3,7 @@
 import argparse
 import contextlib
 import importlib
+import io
 import os
 import sys
 from collections.abc import Sequence
@@ -24,6 +25,8 @@ COMMANDS = {
     "reflector": "depth and dip of a reflector, and focal depths from later phases",
     "wadati": "Vp/Vs and origin times from S−P times, by event or region",
     "crust": "blasts, incidence, average velocities, stations left out and similar events",
+    "design": "how well a network locates, and where more stations should go",
+    "stability": "how a location moves with errors, fewer stations or another depth",
     "strain": "phase velocity from strain, DAS or rotation beside a seismometer",
 }
 
@@ -70,6 +73,8 @@ def main(arguments: Sequence[str]) -> int:
 def run() -> NoReturn:
     # Starting BLAS's threads takes longer than any of the small matrix products here.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(errors="backslashreplace")  # an ASCII locale has no ± or °
     status = main(sys.argv[1:])
     for stream in sys.stdout, sys.stderr:
         with contextlib.suppress(OSError, AttributeError):

@@ -11,14 +11,17 @@ from seisdesk.controller.analyses.live import Live
 from seisdesk.controller.analyses.material import Material
 from seisdesk.controller.analyses.outlining import Outlining
 from seisdesk.controller.analyses.reflector import ReflectorAnalyses
+from seisdesk.controller.analyses.stability import StabilityAnalyses
 from seisdesk.controller.analyses.strain import StrainAnalysis
 from seisdesk.controller.catalogue import Cataloguing
 from seisdesk.controller.comparing import Comparing
+from seisdesk.controller.design.assessing import Assessing
+from seisdesk.controller.design.planning import Planning
 from seisdesk.controller.detecting import Detecting
 from seisdesk.controller.exporting import Exporting
 from seisdesk.controller.fetching import Fetching
 from seisdesk.controller.files import Files
-from seisdesk.controller.geography import Geography
+from seisdesk.controller.geography import NetworkGeography
 from seisdesk.controller.inspecting import Inspecting
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.locating import Locating
@@ -57,11 +60,14 @@ class Controller(QObject):
         self.measuring = Measuring(state, self.locating, self.records, self.picking)
         self.comparing = Comparing(state, self.locating, self.records, self.picking, self.proposing)
         self.inspecting = Inspecting(state, self.records)
-        self.geography = Geography(state)
+        self.geography = NetworkGeography(state)
         material = Material(state, self.locating, self.records)
         self.array, self.reflector = ArrayAnalyses(material), ReflectorAnalyses(material)
         self.crust, self.strain = CrustAnalyses(material), StrainAnalysis(material)
         self.outlining = Outlining(state, self.geography, self.array, self.crust)
+        self.planning = Planning(state, self.reading)
+        self.assessing = Assessing(material, self.planning)
+        self.stability = StabilityAnalyses(material, self.planning, self.assessing)
         self._analyses = self.findChildren(Live)
         self._unhurried = QTimer(self, interval=60)
         self._unhurried.timeout.connect(self._start_the_rest)

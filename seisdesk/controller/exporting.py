@@ -6,8 +6,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from seisdesk.controller.compiling import load_locator
 from seisdesk.controller.jobs import Job, Worker
-from seisdesk.controller.locating import load_locator
 from seisdesk.controller.state import State
 from seisdesk.io.project.store import Project
 from seisdesk.io.writers import EVENTS, WAVEFORMS, WRITERS

@@ -66,6 +66,11 @@ class Files(QObject):
         """The files and folders that the project was first made from."""
         return [Path(path) for path in (self._state.project and self._state.project.bookmark("sources")) or ()]
 
+    @property
+    def is_example(self) -> bool:
+        project = self._state.project
+        return not (project and (self.sources or project.bookmark("title") == opening.NEW_TITLE))
+
     def guarded(self, action: Callable[[], object]) -> None:
         try:
             action()
@@ -94,6 +99,15 @@ class Files(QObject):
             self.guarded(lambda: self._open_project(copies[-1]))
 
         self._reading.worker.submit(build, open_copy, "Making the example's synthetic seismograms")
+
+    def new_project(self) -> None:
+        def make() -> None:
+            opening.create_empty(path := self._preferences.home / "unnamed" / _unique_name())
+            self._queued.clear()
+            self._reading.worker.cancel()
+            self._open_project(path)
+
+        self.guarded(make)
 
     def open(self, paths: Sequence[Path], afresh: bool = False) -> None:
         """A project, or files and folders of any kind, or a project and files to add to it."""
@@ -164,8 +178,10 @@ class Files(QObject):
     def start_afresh(self) -> None:
         if self.sources:
             self.open(self.sources, afresh=True)
-        else:
+        elif self.is_example:
             self.open_example(afresh=True)
+        else:
+            self.new_project()
 
     def _is_open(self, path: Path) -> bool:
         return bool(self._state.project and self._state.project.path == path.resolve())

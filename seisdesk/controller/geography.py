@@ -12,11 +12,14 @@ from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.state import State
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.io.coastline import shores_near
+from seisdesk.model.analyses import Region
 from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.design import PlannedStation
 from seisdesk.model.origin import Minimum, Origin
 from seisdesk.model.station import Station
 
 MAP_REACH_KM = 2500.0
+_MOST_CORNERS = 60
 _OFF_CENTRE_KM = 700.0
 _COAST_REACH_DEG = 34.0
 _STEPS_DEG = [*(digit * 10.0**power for power in range(-4, 1) for digit in (1, 2, 5)), 10.0, 20.0, 30.0]
@@ -43,22 +46,19 @@ class Geography(QObject):
     changed = Signal()
     coast_loaded = Signal()
 
-    def __init__(self, state: State) -> None:
-        super().__init__(state)
-        self._state = state
-        self._plane: LocalPlane | None = None
-        self._inventory, self._loads_coasts = state.inventory, False
+    def __init__(self, parent: QObject) -> None:
+        super().__init__(parent)
+        self.plane: LocalPlane | None = None
+        self._loads_coasts = False
         self.coast: Sequence[Ring] = ()
         self.worker = Worker(self)
-        state.inputs_changed.connect(self._follow_stations)
-        state.current_changed.connect(self._follow_event)
 
     def project(self, latitudes: ArrayLike, longitudes: ArrayLike) -> Floats:
         """Km east and north of the network's centre, along the last axis."""
-        return (self._plane or LocalPlane(0, 0)).points(latitudes, longitudes)
+        return (self.plane or LocalPlane(0, 0)).points(latitudes, longitudes)
 
     def place(self, east_km: float, north_km: float) -> tuple[float, float]:
-        latitude, longitude = (self._plane or LocalPlane(0, 0)).geographic(east_km, north_km)
+        latitude, longitude = (self.plane or LocalPlane(0, 0)).geographic(east_km, north_km)
         return float(latitude), float(longitude)
 
     def around(self, origin: Origin | LocalPlane, lines: Sequence[Floats]) -> list[Floats]:
@@ -68,9 +68,9 @@ class Geography(QObject):
 
     def graticule(self, low_km: Floats, high_km: Floats, lines: int) -> list[GridLine]:
         """About that many lines each way across a part of the map."""
-        if not self._plane:
+        if not self.plane:
             return []
-        latitudes, longitudes = self._plane.geographic(*np.meshgrid(*np.linspace(low_km, high_km, 9).T))
+        latitudes, longitudes = self.plane.geographic(*np.meshgrid(*np.linspace(low_km, high_km, 9).T))
         middle = longitudes[4, 4]
         longitudes = middle + (longitudes - middle + 180) % 360 - 180
         spans = [[latitudes.min(), latitudes.max()], [longitudes.min(), longitudes.max()]]
@@ -87,29 +87,26 @@ class Geography(QObject):
                 grid.append(GridLine(bool(is_meridian), _degrees(value, step, "EW" if is_meridian else "NS"), points))
         return grid
 
-    def _follow_stations(self) -> None:
-        if self._state.inventory is not self._inventory:
-            self._inventory = self._state.inventory
-            self._centre(_plane_around(self._inventory.stations))
+    def region(self, name: str, corners_km: Floats) -> Region:
+        corners = corners_km[:: -(-len(corners_km) // _MOST_CORNERS)]
+        latitudes, longitudes = np.round([self.place(*corner) for corner in corners], 5).T.tolist()
+        return Region(name, tuple(latitudes), tuple(longitudes))
 
-    def _follow_event(self) -> None:
-        self._centre(self._plane)
-
-    def _centre(self, plane: LocalPlane | None) -> None:
-        """A station list may span the world, so the map goes to the event's stations if those lie far off."""
-        inventory, picks = self._state.inventory, self._state.picks
-        near = _plane_around([inventory.stations[k] for p in picks for k in inventory.candidates(p.network, p.station)])
-        if plane and near and math.hypot(*plane.project(near.latitude, near.longitude)) > _OFF_CENTRE_KM:
-            plane = near
-        if plane != self._plane:
-            self._plane, self.coast = plane, ()
+    def centre_on(self, plane: LocalPlane | None) -> None:
+        if plane != self.plane:
+            self.plane, self.coast = plane, ()
             self.changed.emit()
             if self._loads_coasts:
-                self.load_coasts()
+                self._load_coast()
 
     def load_coasts(self) -> None:
-        """Now, and from now on whenever the network moves."""
-        self._loads_coasts, plane = True, self._plane
+        """Now, and from now on whenever the centre moves."""
+        if not self._loads_coasts:
+            self._loads_coasts = True
+            self._load_coast()
+
+    def _load_coast(self) -> None:
+        plane = self.plane
         self.worker.submit(lambda job: _coast(plane, job), self._set_coast)
 
     def _set_coast(self, coast: list[Ring]) -> None:
@@ -117,7 +114,33 @@ class Geography(QObject):
         self.coast_loaded.emit()
 
 
-def _plane_around(stations: Sequence[Station]) -> LocalPlane | None:
+class NetworkGeography(Geography):
+    """Centred on the real stations."""
+
+    def __init__(self, state: State) -> None:
+        super().__init__(state)
+        self._state, self._inventory = state, state.inventory
+        state.inputs_changed.connect(self._follow_stations)
+        state.current_changed.connect(self._follow_event)
+
+    def _follow_stations(self) -> None:
+        if self._state.inventory is not self._inventory:
+            self._inventory = self._state.inventory
+            self._centre(plane_around(self._inventory.stations))
+
+    def _follow_event(self) -> None:
+        self._centre(self.plane)
+
+    def _centre(self, plane: LocalPlane | None) -> None:
+        """A station list may span the world, so the map goes to the event's stations if those lie far off."""
+        inventory, picks = self._state.inventory, self._state.picks
+        near = plane_around([inventory.stations[k] for p in picks for k in inventory.candidates(p.network, p.station)])
+        if plane and near and math.hypot(*plane.project(near.latitude, near.longitude)) > _OFF_CENTRE_KM:
+            plane = near
+        self.centre_on(plane)
+
+
+def plane_around(stations: Sequence[Station | PlannedStation]) -> LocalPlane | None:
     return LocalPlane.around([s.latitude for s in stations], [s.longitude for s in stations]) if stations else None
 
 

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from seisdesk.controller.compiling import load_locator
 from seisdesk.controller.jobs import Job, Worker
 from seisdesk.controller.state import State
 from seisdesk.io.project.journal import Step
@@ -67,15 +68,6 @@ def _locate(
     predictions = {station.key: value for station, value in predict_arrivals(origin, stations, names, model).items()}
     curves = travel_time_curves(origin, [prediction.distance_km for prediction in predictions.values()], names, model)
     return Located(solution, contours_of(posterior, origin), predictions, curves, is_preview)
-
-
-def load_locator(job: Job) -> None:
-    from seisdesk.core.location import warm_up
-
-    if not warm_up.is_compiled():
-        job.announce("Compiling the locator (first run only, about a minute)")
-        job.run_module(warm_up.__name__)
-    warm_up.load()
 
 
 class Locating(QObject):

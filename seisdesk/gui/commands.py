@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 
 from seisdesk.controller.preferences import Preferences
 
-MENUS = ("File", "Edit", "Event", "Pick", "Traces", "View", "Help")
+MENUS = ("File", "Edit", "Event", "Pick", "Traces", "Network", "View", "Help")
 Keys = str | QKeySequence.StandardKey
 
 
@@ -25,7 +25,8 @@ class Commands:
     def __init__(self, window: QMainWindow, preferences: Preferences) -> None:
         self._window, self._preferences = window, preferences
         self._menus = {name: window.menuBar().addMenu(name) for name in MENUS}
-        for name, mnemonic in zip(MENUS, (0, 0, 3, 0, 0, 0, 0), strict=True):
+        for name in MENUS:
+            mnemonic = 3 if name in ("Event", "Network") else 0
             self._menus[name].setTitle(f"{name[:mnemonic]}&{name[mnemonic:]}")
         self.all: dict[str, Command] = {}
 

@@ -1,5 +1,6 @@
 """The File menu."""
 
+from collections.abc import Callable
 from functools import partial
 from itertools import groupby
 
@@ -15,7 +16,9 @@ from seisdesk.gui.file_notices import FileNotices
 from seisdesk.gui.saving import ask_where, ask_which
 
 
-def add_file_commands(window: QWidget, controller: Controller, commands: Commands, notices: FileNotices) -> None:
+def add_file_commands(
+    window: QWidget, controller: Controller, commands: Commands, notices: FileNotices, start_plan: Callable[[], object]
+) -> None:
     files, keys = controller.files, QKeySequence.StandardKey
 
     def list_recent() -> None:
@@ -31,6 +34,8 @@ def add_file_commands(window: QWidget, controller: Controller, commands: Command
         name = kind if kind in ("picks", "residuals") else "catalogue" if writer.holds == "events" else writer.holds
         ask_where(window, "Export", name, {writer.title: writer.suffix}, partial(controller.exporting.export, kind))
 
+    commands.add("File/New Project", files.new_project, keys.New)
+    commands.add("File/New Network Plan…", start_plan)
     commands.add("File/Open…", lambda: ask_which(window, "Open a Project or Files", files.open), keys.Open)
     commands.add("File/Open Folder…", lambda: ask_which(window, "Open a Folder", files.open, is_folder=True))
     recent = commands.menu("File/Open Recent")

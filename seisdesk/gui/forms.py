@@ -74,6 +74,7 @@ class Form(QWidget):
         self._is_showing = False
         self.editors: dict[str, Any] = {}
         self.switches: dict[str, QCheckBox] = {}
+        self._layouts: dict[str, QFormLayout] = {}
         self._choices: dict[str, list[Any]] = {}
         row, layouts = QHBoxLayout(self), [QFormLayout() for _ in range(columns)]
         row.setContentsMargins(*((8, 6, 8, 6) if columns < len(fields) else (5, 3, 5, 1)))
@@ -99,7 +100,7 @@ class Form(QWidget):
             editor = QCheckBox(field.label)
             editor.toggled.connect(lambda on: self._set(field, on))
         editor.setToolTip(f"<qt>{field.tip}</qt>" if field.tip else "")
-        self.editors[field.name] = editor
+        self.editors[field.name], self._layouts[field.name] = editor, layout
         if fallback := field.fallback:
             switch = self.switches[field.name] = QCheckBox(field.label)
             switch.setToolTip(editor.toolTip())
@@ -109,6 +110,9 @@ class Form(QWidget):
             layout.addRow(editor)
         else:
             layout.addRow(field.label, editor)
+
+    def show_field(self, name: str, is_shown: bool) -> None:
+        self._layouts[name].setRowVisible(self.editors[name], is_shown)
 
     def _set(self, field: Field, value: Any) -> None:
         if self._is_showing or (record := self._read()) is None:

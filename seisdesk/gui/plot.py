@@ -30,6 +30,7 @@ class Plot(pg.GraphicsView):
         self.name, self.hint = name, ""
         self.exported: QWidget = self
         self.is_shifted = False  # whether Shift was down at the last press or move
+        self.menu_position = QPointF()
         self._drag: Drag | None = None
         self._still: tuple[object, QPixmap] | None = None
         self._pressed: QPointF | None = None
@@ -202,7 +203,7 @@ class Plot(pg.GraphicsView):
             event.ignore()
 
     def contextMenuEvent(self, event: QContextMenuEvent) -> None:
-        menu = QMenu(self)
+        menu, self.menu_position = QMenu(self), QPointF(event.pos())
         menu.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
         self.fill_menu(menu)
         menu.popup(event.globalPos())

@@ -1,6 +1,8 @@
 """Light and dark colours. The accents are Okabe and Ito's, which colour-blind readers can tell apart."""
 
 import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -82,6 +84,16 @@ _current = _LIGHT
 
 def colours() -> Colours:
     return _current
+
+
+@contextmanager
+def colours_for_print() -> Iterator[None]:
+    global _current
+    before, _current = _current, _LIGHT
+    try:
+        yield
+    finally:
+        _current = before
 
 
 def apply_theme(choice: str) -> None:

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QMainWindow, QTabBar
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.exports import RESOURCES
 from seisdesk.gui.commands import Commands
+from seisdesk.gui.design.commands import add_network_commands
 from seisdesk.gui.dialogs.keys import KeysDialog
 from seisdesk.gui.file_menu import add_file_commands
 from seisdesk.gui.file_notices import FileNotices
@@ -35,7 +36,7 @@ class MainWindow(QMainWindow):
         self.setAcceptDrops(True)
         self.commands = commands = Commands(self, self._preferences)
         self.notices = FileNotices(self, controller)
-        add_file_commands(self, controller, commands, self.notices)
+        add_file_commands(self, controller, commands, self.notices, self._start_plan)
         commands.add("Edit/Undo", controller.state.undo, QKeySequence.StandardKey.Undo)
         commands.add("Edit/Redo", controller.state.redo, QKeySequence.StandardKey.Redo, "Ctrl+Shift+Z", "Ctrl+Y")
         commands.add("Help/Keys…", self._show_keys, "?")
@@ -43,6 +44,7 @@ class MainWindow(QMainWindow):
         self.seismograms = SeismogramPanel(controller, commands)
         self.setCentralWidget(self.seismograms)
         self.workspaces = Workspaces(self, controller, commands)
+        add_network_commands(self, controller, commands, self._show_plan)
         commands.add("View/Reset Layout", self.workspaces.reset)
         commands.add_choice("View/Theme", [(name.title(), "") for name in THEMES], self._set_theme, self._theme.title())
         self.setStatusBar(StatusBar(controller))
@@ -77,6 +79,15 @@ class MainWindow(QMainWindow):
         self.workspaces.enter(name)
         self.notices.bar.refresh()  # a stored layout also says whether it shows
         self.commands.return_focus()
+
+    def _show_plan(self) -> None:
+        if not self.workspaces.docks["Plan"].isVisible():
+            self._enter("Design")
+            self.workspaces.reveal("Plan")
+
+    def _start_plan(self) -> None:
+        self.controller.files.new_project()
+        self.commands["Network/Go To…"].trigger()
 
     @property
     def _theme(self) -> str:
@@ -120,7 +131,7 @@ class MainWindow(QMainWindow):
         """Dropped files join the project, unless that is the example."""
         files = self.controller.files
         paths = [Path(url.toLocalFile()) for url in event.mimeData().urls() if url.isLocalFile()]
-        (files.add if files.sources else files.open)(paths)
+        (files.open if files.is_example else files.add)(paths)
 
     def showEvent(self, event: QShowEvent) -> None:
         if not event.spontaneous():

@@ -38,7 +38,14 @@ DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
     "Spectrum": SpectrumPlot,
     "Motion": ParticleMotion,
     "Detect": DetectForm,
-    **{name.title(): partial(AnalysisDock, name) for name in ("slowness", "beam", "strain", "reflector", "crust")},
+    **{
+        name.title(): partial(AnalysisDock, f"analyses.{name}")
+        for name in ("slowness", "beam", "strain", "reflector", "crust", "stability")
+    },
+    **{
+        name.title(): partial(AnalysisDock, f"design.{name}")
+        for name in ("scenario", "layer", "plan", "section", "assessment")
+    },
 }
 _LAYOUT_VERSION = 12  # another number would discard the layouts that users have stored
 
@@ -85,6 +92,15 @@ WORKSPACES = {
     ),
     "Array": _for_analyses("Slowness Beam Strain"),
     "Crust": _for_analyses("Reflector Crust"),
+    "Design": Workspace(
+        False,
+        (
+            DockColumn(True, 0.235, ((0.6, "Scenario"), (0.4, "Layer"))),
+            DockColumn(True, 0.445, ((0.75, "Plan"), (0.25, "Section"))),
+            DockColumn(False, 0.32, ((1.0, "Assessment Stability"),)),
+        ),
+    ),
+    "Stability": _for_analyses("Stability"),
 }
 
 

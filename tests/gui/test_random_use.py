@@ -3,7 +3,7 @@ import random
 import pytest
 
 # Those that open a dialog, or leave the window, need an answer that a random hand cannot give.
-_LEFT_OUT = "File/", "Help/", "Traces/Move/Go to Time", "Event/Search All", "View/Theme"
+_LEFT_OUT = "File/", "Help/", "Traces/Move/Go to Time", "Event/Search All", "View/Theme", "Network/"
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -21,13 +21,22 @@ class Live(QObject):
     """`prepare` gathers the inputs on the GUI thread, and returns the work. Either may raise NoAnswer.
 
     One with a `title` takes long: it follows stored edits only, shows its progress, and can be cancelled.
+    `load` gets its kernels ready.
     """
 
     changed = Signal()
 
-    def __init__(self, parent: QObject, material: Material, prepare: Callable[[], Work], title: str = "") -> None:
+    def __init__(
+        self,
+        parent: QObject,
+        material: Material,
+        prepare: Callable[[], Work],
+        title: str = "",
+        load: Callable[[Job], None] = lambda job: None,
+        follows_edits: bool = True,
+    ) -> None:
         super().__init__(parent)
-        self._material, self._prepare, self._title = material, prepare, title
+        self._material, self._prepare, self._title, self._load = material, prepare, title, load
         self.result: Any = None
         self.hint, self.caution = "", ""
         self.is_preview = False
@@ -38,8 +47,10 @@ class Live(QObject):
         self.soon.timeout.connect(self._compute)
         self.worker.activity_changed.connect(self._notice_no_delivery)
         state, locating = material.state, material.locating
-        self.follow(state.edited, locating.preparer.activity_changed, material.records.archive_changed)
-        self.follow(*([state.events_changed] if title else [state.events_changed, locating.solved]))
+        self.follow(locating.preparer.activity_changed)
+        if follows_edits:
+            self.follow(state.edited, state.events_changed, material.records.archive_changed)
+            self.follow(*[locating.solved] * (not title))
         state.project_changed.connect(self.forget)
 
     @property
@@ -105,6 +116,7 @@ class Live(QObject):
         caution, is_preview = material.caution, material.state.is_previewing
 
         def run(job: Job) -> tuple[Any, str]:
+            self._load(job)
             try:
                 return work(replace(study, progress=job.progress)), ""
             except NoAnswer as refusal:

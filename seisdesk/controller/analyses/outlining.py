@@ -1,6 +1,5 @@
 """Outlines drawn on the map, which choose stations or make a region."""
 
-import numpy as np
 from PySide6.QtCore import QObject, Signal
 
 from seisdesk.controller.analyses.array import ArrayAnalyses
@@ -12,7 +11,6 @@ from seisdesk.model.arrays import Floats
 from seisdesk.model.words import counted
 
 STATIONS, REGION = "stations", "region"
-_MOST_CORNERS = 60
 
 
 class Outlining(QObject):
@@ -35,9 +33,8 @@ class Outlining(QObject):
         if len(corners_km) < 3:
             self._state.said.emit("Draw a loop.")
         elif kind == REGION:
-            corners = corners_km[:: -(-len(corners_km) // _MOST_CORNERS)]
-            latitudes, longitudes = np.round([self._geography.place(*corner) for corner in corners], 5).T.tolist()
-            self._crust.add_region(latitudes, longitudes)
+            region = self._geography.region("", corners_km)
+            self._crust.add_region(region.latitudes, region.longitudes)
         else:
             stations = self._state.inventory.stations
             places = self._geography.project([s.latitude for s in stations], [s.longitude for s in stations])

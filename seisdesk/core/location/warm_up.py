@@ -1,11 +1,8 @@
 """Compiling the locator's kernels ahead of need. Run as a program, it fills the cache for other processes."""
 
-from contextlib import suppress
-from pathlib import Path
-
 import numpy as np
 
-from seisdesk.core.jit import cache_folder
+from seisdesk.core import compiled
 from seisdesk.core.location import solve
 from seisdesk.core.location.layout import LINK
 from seisdesk.core.location.locator import locate_catalogue
@@ -17,13 +14,11 @@ from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Station
 from seisdesk.model.velocity import Layer, VelocityModel
 
-
-def _receipt() -> Path:
-    return cache_folder(solve.__name__) / "compiled"
+NAME = "the locator"
 
 
 def is_compiled() -> bool:
-    return _receipt().exists()
+    return compiled.is_compiled(solve.__name__)
 
 
 def load() -> None:
@@ -32,10 +27,7 @@ def load() -> None:
     picks = PickTable.from_events([Event("", (Pick("A", "P", 0),))])
     locate_catalogue(picks, [Station("A", 0.0, 0.0)], model, LocationSettings())
     look_up_times(table_for(model).sheets, np.zeros(0, LINK), np.zeros(0), 0.0, np.zeros(0))
-    if not is_compiled():
-        with suppress(OSError):
-            _receipt().parent.mkdir(parents=True, exist_ok=True)
-            _receipt().touch()
+    compiled.note_compiled(solve.__name__)
 
 
 if __name__ == "__main__":

@@ -9,7 +9,7 @@ from seisdesk.gui.commands import Commands
 
 
 class AnalysisDock(QTabWidget):
-    """`module` is one of this package, whose PAGES make a page for each title."""
+    """`module` is one under `seisdesk.gui`, whose PAGES make a page for each title."""
 
     def __init__(self, module: str, controller: Controller, commands: Commands) -> None:
         super().__init__(documentMode=True)
@@ -26,11 +26,12 @@ class AnalysisDock(QTabWidget):
     def set_in_sight(self, in_sight: bool) -> None:
         self._is_in_sight = in_sight
         if in_sight and not self.count():
-            for title, make in importlib.import_module(f"{__package__}.{self._module}").PAGES.items():
+            for title, make in importlib.import_module(f"seisdesk.gui.{self._module}").PAGES.items():
                 self.addTab(make(self._controller), title)
             self.tabBar().setVisible(self.count() > 1)
         self._tell_pages()
 
     def _tell_pages(self) -> None:
         for index in range(self.count()):
-            self.widget(index).set_in_sight(self._is_in_sight and index == self.currentIndex())  # type: ignore[union-attr]
+            if hear := getattr(self.widget(index), "set_in_sight", None):
+                hear(self._is_in_sight and index == self.currentIndex())

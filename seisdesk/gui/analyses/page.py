@@ -11,6 +11,7 @@ from PySide6.QtWidgets import QLabel, QSplitter, QStackedWidget, QTabWidget, QTo
 
 from seisdesk.controller.analyses.live import Live
 from seisdesk.controller.controller import Controller
+from seisdesk.controller.design.following import Refined
 from seisdesk.gui.chart.chart import Chart
 from seisdesk.gui.forms import Field, Form, column_of, row_of
 from seisdesk.gui.plot import PlotGrid
@@ -65,7 +66,7 @@ class Page(QWidget):
     table_names: Sequence[str] = ()
     column_shares: Sequence[int] = ()
 
-    def __init__(self, controller: Controller, live: Live) -> None:
+    def __init__(self, controller: Controller, live: Live | Refined) -> None:
         super().__init__()
         self.controller, self.state, self.live = controller, controller.state, live
         self.forms: list[Form] = []
@@ -121,6 +122,10 @@ class Page(QWidget):
 
     def draw(self, result: Any) -> None:
         raise NotImplementedError
+
+    def come_forward(self) -> None:
+        if (stack := self.parentWidget()) and isinstance(tabs := stack.parentWidget(), QTabWidget):
+            tabs.setCurrentWidget(self)
 
     def hint_text(self) -> str:
         return self.live.hint

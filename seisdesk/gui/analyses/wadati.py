@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, Qt
-from PySide6.QtGui import QAction, QKeyEvent
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QAction
 
 from seisdesk.controller.analyses.outlining import REGION
 from seisdesk.controller.controller import Controller
@@ -12,6 +12,7 @@ from seisdesk.gui.analyses.page import Page, button
 from seisdesk.gui.chart.chart import Chart
 from seisdesk.gui.chart.marks import Dots, Labels, Line, Mark, Rule, dots_of, parted
 from seisdesk.gui.forms import Field
+from seisdesk.gui.own_keys import OwnKeys
 from seisdesk.gui.table import Column
 from seisdesk.gui.theme import colours, group_colour
 from seisdesk.model.findings import Summary
@@ -64,16 +65,7 @@ class RegionsPage(Page):
         delete = QAction("Delete Region", self)
         delete.triggered.connect(self._delete)
         self.tables["by_region"].addAction(delete)
-        self.tables["by_region"].installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """Here Delete means the region, not the selected pick."""
-        if not (isinstance(event, QKeyEvent) and event.key() == Qt.Key.Key_Delete):
-            return False
-        if event.type() == QEvent.Type.KeyPress:
-            self._delete()
-        event.accept()
-        return True
+        OwnKeys(self.tables["by_region"], {Qt.Key.Key_Delete: self._delete})
 
     def _delete(self) -> None:
         if rows := self.tables["by_region"].selected_rows():

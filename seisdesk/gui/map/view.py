@@ -1,5 +1,7 @@
 """Stations coloured by residual, epicentres, and the regions of the event in hand."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QLinearGradient, QPainter
@@ -8,10 +10,11 @@ from PySide6.QtWidgets import QMenu
 from seisdesk.controller.analyses.outlining import REGION, STATIONS
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.geography import MAP_REACH_KM
-from seisdesk.gui.chart.marks import DASHED, Line, Mark
+from seisdesk.gui.chart.marks import DASHED, Dots, Line, Mark
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.drawing import Align, draw_star, draw_text, nearest, paint_label, polygon, round_step
 from seisdesk.gui.map.backdrop import Backdrop
+from seisdesk.gui.map.coverage import CoverageHandles
 from seisdesk.gui.map.epicentres import Epicentres
 from seisdesk.gui.map.overlays import Overlays
 from seisdesk.gui.plot import Drag, Plot
@@ -54,6 +57,9 @@ class MapView(Plot):
         array = controller.array
         for signal in array.pointed, array.chosen, *(live.changed for live in self.overlays.lives):
             signal.connect(self._take_overlays)
+        self.coverage = CoverageHandles(self, controller.stability, self._around_subject, self._from_subject)
+        for signal in controller.stability.chosen, controller.stability.lives["coverage"].changed:
+            signal.connect(self.redraw)
         controller.outlining.changed.connect(self._show_tool)
         commands.add("View/Lasso Stations", lambda: controller.outlining.arm(STATIONS))
         commands.add("View/Draw Region", lambda: controller.outlining.arm(REGION))
@@ -78,11 +84,27 @@ class MapView(Plot):
             self._frame_event()
         self.redraw()
 
+    def _around_subject(self, lines: Sequence[Floats]) -> list[Floats]:
+        return self._geography.around(self._controller.stability.lives["coverage"].shown.subject.plane, lines)
+
+    def _from_subject(self, point: Floats) -> Floats:
+        plane = self._controller.stability.lives["coverage"].shown.subject.plane
+        return np.asarray(plane.points(*self._geography.place(*point)))
+
+    def _coverage_marks(self) -> list[Mark]:
+        """With the epicentre that the chosen stations give."""
+        if not (found := self._controller.stability.lives["coverage"].shown):
+            return []
+        (moved,) = self._around_subject([found.shifts[:, :2] + found.subject.experiments.whole.points[:, :2]])
+        return [*self.coverage.marks(), Dots(moved, colours().overlay, radius=4, shape="star")]
+
     def _show_tool(self) -> None:
         is_armed = self._controller.outlining.armed
         self.viewport().setCursor(Qt.CursorShape.CrossCursor if is_armed else Qt.CursorShape.ArrowCursor)
 
     def drag_at(self, position: QPointF) -> Drag | None:
+        if grip := self.coverage.grip(position):
+            return grip[0]
         outlining, loop = self._controller.outlining, [self.values(position)]
 
         def drag(pointer: Floats | None, is_done: bool) -> None:
@@ -162,6 +184,8 @@ class MapView(Plot):
             mark.paint(painter, self)
         self._paint_stations(painter)
         self._paint_solution(painter)
+        for mark in self._coverage_marks():
+            mark.paint(painter, self)
         if caption := self.overlays.caption:
             paint_label(
                 painter,

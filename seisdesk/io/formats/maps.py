@@ -2,7 +2,7 @@
 
 import html
 import json
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -19,25 +19,30 @@ _ERRORS = "semi_major_km", "semi_minor_km", "major_azimuth_deg", "depth_low_km",
 _ELLIPSE_POINTS = 37
 
 
-class _Place(NamedTuple):
+class Place(NamedTuple):
     """`position` is longitude, latitude and metres above sea level."""
 
     name: str
     position: list[float] | None
     properties: dict[str, Any]
 
+    @property
+    def feature(self) -> dict[str, Any]:
+        geometry = self.position and {"type": "Point", "coordinates": self.position}
+        return {"type": "Feature", "id": self.name, "geometry": geometry, "properties": self.properties}
 
-def _position(latitude: float, longitude: float, depth_km: float | None) -> list[float]:
+
+def position(latitude: float, longitude: float, depth_km: float | None) -> list[float]:
     height = [] if depth_km is None else [round(-1000 * depth_km, 1) + 0.0]
     return [round((longitude + 180) % 360 - 180, 6), round(latitude, 6), *height]
 
 
-def _event(solution: Solution) -> _Place:
+def _event(solution: Solution) -> Place:
     event, origin, own = solution.event, next(iter(solution.hypocentres), None), solution.origin
     properties: dict[str, Any] = {"event": event.id, "kind": event.kind, "review": event.review}
     properties |= {"comment": event.comment, "status": solution.status}
     if not origin:
-        return _Place(event.id, None, properties)
+        return Place(event.id, None, properties)
     properties |= {
         "time": iso_time(origin.time_ns),
         "origin": "seisdesk" if own else "reported, rejected" if origin.rejected else "reported",
@@ -46,14 +51,14 @@ def _event(solution: Solution) -> _Place:
     numbers = {"depth_km": origin.depth_km, "magnitude": origin.magnitude}
     numbers |= {name: getattr(own, name) for name in _ERRORS if own}
     properties |= {name: round(value, 3) for name, value in numbers.items() if value is not None and np.isfinite(value)}
-    return _Place(event.id, _position(origin.latitude, origin.longitude, origin.depth_km), properties)
+    return Place(event.id, position(origin.latitude, origin.longitude, origin.depth_km), properties)
 
 
-def _stations(export: Export) -> list[_Place]:
+def _stations(export: Export) -> list[Place]:
     return [
-        _Place(
+        Place(
             site.label,
-            _position(site.latitude, site.longitude, site.depth_km),
+            position(site.latitude, site.longitude, site.depth_km),
             {"kind": "station", "network": site.network, "station": site.code, "elevation_m": site.elevation_m},
         )
         for site in (export.sites if export.inventory.stations else ())
@@ -64,9 +69,7 @@ def write_geojson(export: Export) -> Iterator[str]:
     """Events only, so that it makes one layer. One with no origin has no geometry."""
     yield '{"type": "FeatureCollection", "features": ['
     for count, place in enumerate(map(_event, export.solutions())):
-        geometry = place.position and {"type": "Point", "coordinates": place.position}
-        feature = {"type": "Feature", "id": place.name, "geometry": geometry, "properties": place.properties}
-        yield "," * bool(count) + "\n" + json.dumps(feature, ensure_ascii=False)
+        yield "," * bool(count) + "\n" + json.dumps(place.feature, ensure_ascii=False)
     yield "\n]}\n"
 
 
@@ -80,7 +83,7 @@ def _ellipse(origin: Origin) -> str:
     return " ".join(f"{x:.6f},{y:.6f}" for x, y in zip(east, north, strict=True))
 
 
-def _placemark(place: _Place, own: Origin | None = None) -> bytes:
+def placemark(place: Place, own: Origin | None = None) -> bytes:
     """Viewers take names and values for HTML, so they are escaped once more."""
     mark = etree.Element(f"{{{_KML}}}Placemark", nsmap={None: _KML})
     append(mark, "name", html.escape(place.name, quote=False))
@@ -96,13 +99,21 @@ def _placemark(place: _Place, own: Origin | None = None) -> bytes:
     return bytes(etree.tostring(mark, encoding="UTF-8", xml_declaration=False)) + b"\n"
 
 
+def kml_of_folders(folders: Mapping[str, Iterable[bytes]]) -> Iterator[str | bytes]:
+    yield f'{DECLARATION}<kml xmlns="{_KML}"><Document>\n'
+    for count, (name, marks) in enumerate(folders.items()):
+        yield "\n" * bool(count) + f"<Folder><name>{name}</name>\n"
+        yield from marks
+        yield "</Folder>"
+    yield "\n</Document></kml>\n"
+
+
 def write_kml(export: Export) -> Iterator[str | bytes]:
-    yield f'{DECLARATION}<kml xmlns="{_KML}"><Document>\n<Folder><name>Events</name>\n'
-    for solution in export.solutions():
-        if (place := _event(solution)).position:
-            yield _placemark(place, solution.origin)
-        else:
-            export.lose("events without an origin, which are left out")
-    yield "</Folder>\n<Folder><name>Stations</name>\n"
-    yield from map(_placemark, _stations(export))
-    yield "</Folder>\n</Document></kml>\n"
+    def events() -> Iterator[bytes]:
+        for solution in export.solutions():
+            if (place := _event(solution)).position:
+                yield placemark(place, solution.origin)
+            else:
+                export.lose("events without an origin, which are left out")
+
+    return kml_of_folders({"Events": events(), "Stations": map(placemark, _stations(export))})

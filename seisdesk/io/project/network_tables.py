@@ -10,6 +10,7 @@ from seisdesk.io.project.database import AMONG, Database, decoding, equal, inser
 from seisdesk.io.project.records import STATION_COLUMNS
 from seisdesk.io.sites import FROM_LIST, Ranked
 from seisdesk.model.analyses import BenioffConstants, Region, StrainSettings
+from seisdesk.model.design import Design
 from seisdesk.model.instrument import Instrument
 from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.trace import ChannelId, WaveformSpan
@@ -56,8 +57,7 @@ class NetworkTables(Database):
 
     @decoding
     def regions(self) -> list[Region]:
-        stored = self.setting("regions") or ()
-        return [Region(each["name"], tuple(each["latitudes"]), tuple(each["longitudes"])) for each in stored]
+        return list(map(records.region_from, self.setting("regions") or ()))
 
     @decoding
     def shot_points(self) -> dict[str, tuple[float, float]]:
@@ -68,6 +68,10 @@ class NetworkTables(Database):
     def strain_settings(self) -> StrainSettings:
         stored = self.setting("strain") or {}
         return StrainSettings(**stored | {"benioff": BenioffConstants(**stored.get("benioff", {}))})
+
+    @decoding
+    def design(self) -> Design | None:
+        return records.design_from(stored) if (stored := self.setting("design")) else None
 
     def add_waveforms(self, spans: Sequence[WaveformSpan]) -> None:
         """What is known of these files is replaced."""

@@ -12,11 +12,13 @@ from seisdesk.io.contents import Contents
 from seisdesk.io.files import list_files
 from seisdesk.io.input_file import Answers
 from seisdesk.io.job_process import run_as_job
-from seisdesk.io.project.importing import Stamps, file_stamps, store_contents
+from seisdesk.io.project.importing import DEFAULT_MODEL, Stamps, file_stamps, store_contents
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.progress import Progress
 from seisdesk.model.report import ASSUMED, Report
+
+NEW_TITLE = "New project (unnamed)"
 
 
 def read_changed(
@@ -53,19 +55,32 @@ def _resume(earlier: Path, paths: Sequence[Path], progress: Progress, answers: A
         return dict(project.bookmark("report"))
 
 
-def _create(path: Path, sources: Sequence[Path], progress: Progress, answers: Answers, is_second: bool) -> Report:
-    contents, stamps = read_changed(sources, {}, progress, answers)
-    if is_second:
-        contents.remark(
-            ASSUMED, "The files have changed, so this is a new project; the earlier one is under Open Recent"
-        )
+def _unnamed_project(path: Path) -> Project:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(
             f"cannot keep unnamed projects here ({error.strerror}); set SEISDESK_HOME", path.parent
         ) from error
-    with closing(Project(path, create=True)) as project:
+    return Project(path, create=True)
+
+
+def create_empty(path: Path) -> None:
+    """With the default model alone."""
+    from seisdesk.io.builtin_models import builtin_model
+
+    with closing(_unnamed_project(path)) as project:
+        project.edit(lambda: project.set_setting("model", builtin_model(DEFAULT_MODEL)), undoable=False)
+        project.set_bookmark("title", NEW_TITLE)
+
+
+def _create(path: Path, sources: Sequence[Path], progress: Progress, answers: Answers, is_second: bool) -> Report:
+    contents, stamps = read_changed(sources, {}, progress, answers)
+    if is_second:
+        contents.remark(
+            ASSUMED, "The files have changed, so this is a new project; the earlier one is under Open Recent"
+        )
+    with closing(_unnamed_project(path)) as project:
 
         def fill() -> None:
             store_contents(project, contents, progress)

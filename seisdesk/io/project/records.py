@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import asdict, fields
 from typing import Any
 
+from seisdesk.model.analyses import Region
+from seisdesk.model.design import Design, PlannedStation, Scenario
 from seisdesk.model.magnitude import MagnitudeScales, StationCorrection
 from seisdesk.model.origin import Minimum, Origin, ReportedOrigin
 from seisdesk.model.pick import Pick
@@ -54,3 +56,16 @@ def settings_from(value: dict[str, Any]) -> LocationSettings:
 
 def reported_from(*row: Any) -> ReportedOrigin:
     return ReportedOrigin(*row[:-1], rejected=bool(row[-1]))  # type: ignore[misc]
+
+
+def region_from(value: dict[str, Any]) -> Region:
+    return Region(value["name"], tuple(value["latitudes"]), tuple(value["longitudes"]))
+
+
+def design_from(value: dict[str, Any]) -> Design:
+    scenarios = (
+        Scenario(s["name"], tuple(PlannedStation(**each) for each in s["stations"])) for s in value["scenarios"]
+    )
+    target, section = (value[name] and region_from(value[name]) for name in ("target", "section"))
+    allowed, centre = tuple(map(region_from, value["allowed"])), value["centre"] and tuple(value["centre"])
+    return Design(tuple(scenarios), value["current"], target, allowed, section, centre)

@@ -1,0 +1,87 @@
+"""Maki's experiments, on the event in hand or on the plan's imagined source."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING, Any
+
+from PySide6.QtCore import QObject, Signal
+
+from seisdesk.controller.analyses.live import Live, Work
+from seisdesk.controller.analyses.material import Material
+from seisdesk.controller.compiling import load_simulator
+from seisdesk.controller.design.assessing import Assessing
+from seisdesk.controller.design.planning import Planning
+from seisdesk.model.design import StabilitySettings
+from seisdesk.model.findings import NoAnswer
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.study import Study
+
+_TITLES = {
+    "errors": "Adding random errors",
+    "subsets": "Drawing subsets",
+    "coverage": "",
+    "leave-one-out": "",
+    "depth-scan": "",
+}
+
+
+class StabilityAnalyses(QObject):
+    chosen = Signal()
+
+    def __init__(self, material: Material, planning: Planning, assessing: Assessing) -> None:
+        super().__init__(material.state)
+        self._material, self._planning, self._assessing = material, planning, assessing
+        self.settings, self._imagines = StabilitySettings(), False
+        self.lives = {
+            name: Live(self, material, partial(self._experiment, name), title, load_simulator)
+            for name, title in _TITLES.items()
+        }
+        for live in self.lives.values():
+            live.follow(self.chosen, assessing.chosen)
+        assessing.probed.connect(self._follow_probe)
+        material.state.current_changed.connect(self._start_over)
+
+    @property
+    def imagines(self) -> bool:
+        return self._imagines or not self._material.state.current
+
+    @property
+    def is_imagining(self) -> bool:
+        """Whether an imagined event is in sight."""
+        return self.imagines and any(live.is_wanted for live in self.lives.values())
+
+    def imagine(self, on: bool) -> None:
+        self._imagines = on
+        self._start_over()
+
+    def _follow_probe(self) -> None:
+        if not self.imagines and any(live.is_wanted for live in self.lives.values()):
+            self.imagine(True)
+
+    def set_settings(self, settings: StabilitySettings) -> None:
+        self.settings = settings
+        self.chosen.emit()
+
+    def _start_over(self) -> None:
+        self.settings = replace(self.settings, distances_km=None, sector_deg=None)
+        for live in self.lives.values():
+            live.forget()
+        self.chosen.emit()
+
+    def _experiment(self, name: str) -> Work:
+        from seisdesk.analysis import stability
+
+        settings, event = self.settings, None if self.imagines else self._material.event()
+        scenario, design, place = self._planning.stored.scenario, self._assessing.settings, self._assessing.source_place
+
+        def work(study: "Study") -> Any:
+            if event:
+                subject = stability.real_subject(study, event, settings)
+            elif place:
+                subject = stability.imagined_subject(study, scenario, design, place, settings)
+            else:
+                raise NoAnswer("Choose an event, or place stations in the Design workspace.")
+            return stability.run_experiment(study, subject, settings, name)
+
+        return work

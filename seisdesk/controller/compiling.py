@@ -1,0 +1,35 @@
+"""Loading compiled kernels for a job. They are compiled in another process, which leaves the window free."""
+
+import threading
+from types import ModuleType
+
+from seisdesk.controller.jobs import Job
+
+_one_at_a_time = threading.Lock()
+
+
+def _load(job: Job, warm_up: ModuleType, wait: str) -> None:
+    while not warm_up.is_compiled():
+        job.check()
+        if _one_at_a_time.acquire(timeout=0.1):
+            try:
+                title = job.title
+                job.announce(f"Compiling {warm_up.NAME} (first run only, {wait})")
+                job.run_module(warm_up.__name__)
+                job.announce(title)
+                return
+            finally:
+                _one_at_a_time.release()
+
+
+def load_locator(job: Job) -> None:
+    from seisdesk.core.location import warm_up
+
+    _load(job, warm_up, "about a minute")
+    warm_up.load()
+
+
+def load_simulator(job: Job) -> None:
+    from seisdesk.core.network import warm_up
+
+    _load(job, warm_up, "some seconds")

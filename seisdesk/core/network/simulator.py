@@ -1,0 +1,154 @@
+"""The rays of a network, with the kernels behind plain arrays and on all cores."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import NamedTuple
+
+import numpy as np
+
+from seisdesk.core.network.domain import measure_domains
+from seisdesk.core.network.fitting import DEPTH, RAY, SPACE_ROWS, fit_each, trace_each
+from seisdesk.core.traveltime.phases import ray_path
+from seisdesk.core.traveltime.table import table_for
+from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.progress import Progress
+from seisdesk.model.settings import DEEPEST_SOURCE_KM
+from seisdesk.model.velocity import VelocityModel
+
+_FAILED_KM = 500.0  # a standard error beyond which the data do not confine the epicentre
+
+
+class Fits(NamedTuple):
+    """A row a trial. `points` are east, north, depth and origin time."""
+
+    points: Floats
+    misfits: Floats
+    variances: Floats  # of east, east with north, north, depth and time
+    is_solved: Bools
+
+
+def held_for(way: str, is_depth_fixed: bool = False) -> Bools:
+    """Which unknowns one of Hashizume's ways to locate leaves alone."""
+    return np.array([False, False, is_depth_fixed, way == "known", way != "velocity"])
+
+
+def in_chunks(work: Callable[[slice], None], total: int, size: int, progress: Progress | None = None) -> None:
+    """`progress` may raise, which drops the chunks that have not begun."""
+    if total <= size:
+        work(slice(0, total))
+        return
+    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
+    pool, firsts = ThreadPoolExecutor(cores), range(0, total, size)
+    try:
+        for first, _ in zip(firsts, pool.map(work, (slice(k, k + size) for k in firsts)), strict=True):
+            if progress:
+                progress(first, total)
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def _rows(values: Floats, count: int, part: slice) -> Floats:
+    """One row may serve every trial. The kernels are compiled for one layout."""
+    rows = values[part] if values.ndim == 2 else np.tile(values, (len(range(count)[part]), 1))
+    return np.require(rows, float, "CW")
+
+
+class Simulator:
+    """`sensors` are rows of km east, north and down, one for each of the `phases`."""
+
+    def __init__(self, model: VelocityModel, sensors: Floats, phases: Sequence[str], ceiling_km: float) -> None:
+        table, paths = table_for(model), {phase: ray_path(phase, model) for phase in set(phases)}
+        rows = zip(sensors.tolist(), phases, strict=True)
+        self.rays = np.array([(*table.lookup(paths[phase], z), x, y) for (x, y, z), phase in rows], RAY)
+        self._sheets, self.ceiling_km = table.sheets, ceiling_km
+
+    def _limits(self, depths_km: Floats) -> Floats:
+        deepest = float(depths_km.max(initial=0))
+        return np.array(
+            [min(self.ceiling_km, depths_km.min(initial=np.inf)), min(2 * deepest + 100, DEEPEST_SOURCE_KM)]
+        )
+
+    def times_s(self, sources: Floats) -> Floats:
+        """[source, ray]"""
+        out = np.empty((len(sources), len(self.rays)))
+
+        def work(part: slice) -> None:
+            trace_each(self._sheets, self.rays, np.array(sources[part], float, order="C"), out[part][None])
+
+        in_chunks(work, len(sources), 5000)
+        return out
+
+    def slopes(self, sources: Floats) -> Floats:
+        """[source, ray, derivative by east, north, depth or origin time]"""
+        out = np.empty((4, len(sources), len(self.rays)))
+        trace_each(self._sheets, self.rays, np.array(sources, float, order="C"), out)
+        out[0] = 1
+        return out[[1, 2, 3, 0]].transpose(1, 2, 0)
+
+    def fit(
+        self,
+        times_s: Floats,
+        weights: Floats,
+        starts: Floats,
+        held: Bools,
+        steps: int = 40,
+        progress: Progress | None = None,
+    ) -> Fits:
+        """`starts` are [trial, start, east, north, depth and perhaps time]. No steps give the linearised fit."""
+        count, out = len(starts), np.empty((len(starts), 11))
+        points, limits = np.empty((*starts.shape[:2], 5)), self._limits(starts[:, :, DEPTH].astype(float))
+        points[:, :, 3:], points[:, :, : starts.shape[2]] = (0, 1), starts
+
+        def work(part: slice) -> None:
+            data = _rows(times_s, count, part), _rows(weights, count, part)
+            fit_each(
+                self._sheets, self.rays, *data, points[part], held, limits, steps, np.empty((SPACE_ROWS, 5)), out[part]
+            )
+
+        in_chunks(work, count, 2500 if steps else 5000, progress)
+        is_solved = ((weights > 0).sum(axis=-1) >= (~held).sum()) & (out[:, 6] + out[:, 8] < _FAILED_KM**2)
+        return Fits(out[:, :4], out[:, 5], out[:, 6:], is_solved)
+
+    def domains(self, sources: Floats, weights: Floats, way: str, progress: Progress | None = None) -> Floats:
+        """Rows as `measure_domains` gives them, where the weights make the limit of the misfit 1.
+
+        A domain that reaches the deepest trial, 100 km below twice the source's depth, has no lower limit.
+        """
+        out, limits, held = (
+            np.empty((len(sources), 4)),
+            self._limits(sources[:, DEPTH].astype(float)),
+            held_for(way, True),
+        )
+
+        def work(part: slice) -> None:
+            own, scratch = np.array(sources[part], float, order="C"), (np.empty((SPACE_ROWS, 5)), np.empty(5))
+            data = self.times_s(own), _rows(weights, len(sources), part)
+            measure_domains(self._sheets, self.rays, *data, own, held, limits, *scratch, out[part])
+
+        in_chunks(work, len(sources), 100, progress)
+        out[out[:, 1] >= limits[1], 1] = np.inf
+        return out
+
+
+@cache
+def _radius_table() -> tuple[Floats, Floats]:
+    ratios, radii = np.linspace(0, 1, 21), np.linspace(1.6, 2.2, 61)
+    turn = (np.arange(200) + 0.5) * np.pi / 400
+    variances = np.cos(turn) ** 2 + (ratios[:, None] * np.sin(turn)) ** 2
+    within = 1 - np.exp(-(radii[:, None, None] ** 2) / 2 / variances).mean(axis=2)
+    return ratios, np.array([np.interp(0.9, column, radii) for column in within.T])
+
+
+def principal_deviations(variances: Floats) -> tuple[Floats, Floats]:
+    """Major and minor, of the epicentre, from variances along a last axis as `Fits` has them."""
+    east, mixed, north = (variances[..., k] for k in range(3))
+    mean, reach = (east + north) / 2, np.hypot((north - east) / 2, mixed)
+    return np.sqrt((mean + reach).clip(1e-30)), np.sqrt((mean - reach).clip(0))
+
+
+def errors_90_km(variances: Floats) -> tuple[Floats, Floats]:
+    """The radius that holds 90 % of Gaussian epicentres, and the distance that holds 90 % of depths."""
+    major, minor = principal_deviations(variances)
+    return major * np.interp(minor / major, *_radius_table()), 1.6449 * np.sqrt(variances[..., 3].clip(0))

@@ -1,0 +1,26 @@
+"""Compiling the network's kernels ahead of need. Run as a program, it fills the cache for other processes."""
+
+import numpy as np
+
+from seisdesk.core import compiled
+from seisdesk.core.network import domain
+from seisdesk.core.network.simulator import Simulator, held_for
+from seisdesk.model.velocity import Layer, VelocityModel
+
+NAME = "the network's simulator"
+
+
+def is_compiled() -> bool:
+    return compiled.is_compiled(domain.__name__)
+
+
+def load() -> None:
+    """Call every kernel once."""
+    simulator, source = Simulator(VelocityModel((Layer(0.0, 6.0, 3.5),)), np.zeros((1, 3)), "P", 0.0), np.ones((1, 3))
+    simulator.fit(np.ones(1), np.ones(1), source[None], held_for("free"))
+    simulator.domains(source, np.ones(1), "free")
+    compiled.note_compiled(domain.__name__)
+
+
+if __name__ == "__main__":
+    load()

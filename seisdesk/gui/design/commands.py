@@ -1,0 +1,81 @@
+"""The Network menu, parts of which the Scenario dock repeats."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtWidgets import QInputDialog, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.design.planning import ALLOWED, SECTION, TARGET, TOOLS
+from seisdesk.gui.commands import Commands
+from seisdesk.gui.dialogs.go_to import GoToDialog
+from seisdesk.gui.saving import ask_where, ask_which
+from seisdesk.model.design import PLAN_FORMATS, Scenario
+
+Actions = dict[str, Callable[[], object]]
+
+
+class PlanActions:
+    def __init__(self, parent: QWidget, controller: Controller) -> None:
+        self._parent, self._controller, self._planning = parent, controller, controller.planning
+
+    def by_menu(self) -> dict[str, Actions]:
+        planning, parent = self._planning, self._parent
+        return {
+            "Scenario": {
+                "New as a Copy": lambda: planning.add_scenario(planning.stored.scenario),
+                "New from the Real Network": lambda: planning.add_scenario(
+                    planning.real.scenario, planning.real.scenario.name
+                ),
+                "New and Empty": lambda: planning.add_scenario(Scenario("")),
+                "Rename…": lambda: self._rename(),  # the lambda keeps this object alive
+                "Delete": planning.remove_scenario,
+                "Add Candidate Sites…": lambda: ask_which(parent, "Add Candidate Sites", planning.load_candidates),
+            },
+            "Export": {
+                "Plan…": lambda: ask_where(parent, "Export Plan", "plan", PLAN_FORMATS, planning.export),
+                "Report…": lambda: ask_where(parent, "Export Report", "report", {"PDF document": ".pdf"}, self._report),
+            },
+        }
+
+    def _rename(self) -> None:
+        dialog = QInputDialog(self._parent)
+        dialog.setWindowTitle("Rename Scenario")
+        dialog.setLabelText("Name")
+        dialog.setTextValue(self._planning.stored.scenario.name)
+        dialog.textValueSelected.connect(self._planning.rename_scenario)
+        dialog.finished.connect(dialog.deleteLater)
+        dialog.open()
+
+    def _report(self, path: Path) -> None:
+        from seisdesk.gui.design.report import write_plan_report
+
+        self._controller.assessing.assess_for_report(partial(write_plan_report, self._controller, path))
+
+
+def add_network_commands(
+    window: QWidget, controller: Controller, commands: Commands, show: Callable[[], object]
+) -> None:
+    """`show` brings up the Design workspace."""
+    planning = controller.planning
+
+    def add(name: str, run: Callable[[], object]) -> None:
+        def in_sight() -> None:
+            show()
+            run()
+
+        commands.add(f"Network/{name}", in_sight)
+
+    add("Go To…", lambda: GoToDialog(window, planning).open())
+    for tool in TOOLS:
+        add(f"Tool/{tool}", partial(planning.choose_tool, tool))
+    for tool in TARGET, ALLOWED, SECTION:
+        add(f"Erase/{tool}", partial(planning.erase, tool))
+    add("Switch Station On or Off", planning.switch_selected)
+    add("Remove Station", lambda: planning.remove_stations([planning.selected]))
+    add("Rescale Colours", controller.assessing.rescale)
+    commands.separate("Network")
+    for menu, actions in PlanActions(window, controller).by_menu().items():
+        for title, run in actions.items():
+            add(f"{menu}/{title}", run)

@@ -1,0 +1,231 @@
+"""The plan: where stations are placed and dragged, with its tools."""
+
+from functools import partial
+
+import numpy as np
+from PySide6.QtCore import QPointF, Qt, QTimer
+from PySide6.QtWidgets import QButtonGroup, QMenu, QWidget
+
+from seisdesk.controller.controller import Controller
+from seisdesk.controller.design.planning import ADD, ALLOWED, SECTION, SOURCE, TARGET
+from seisdesk.gui.analyses.page import button
+from seisdesk.gui.chart.marks import DASHED, Dots, Labels, Line, Mark
+from seisdesk.gui.design.field_map import FieldMap
+from seisdesk.gui.design.shading import field_title
+from seisdesk.gui.design.texts import TOOL_TIPS, figures_html, quality_of
+from seisdesk.gui.dialogs.go_to import GoToDialog
+from seisdesk.gui.drawing import Align, nearest
+from seisdesk.gui.forms import column_of, row_of
+from seisdesk.gui.own_keys import OwnKeys
+from seisdesk.gui.plot import Drag
+from seisdesk.gui.rich_text import RichText
+from seisdesk.gui.theme import colours, tint
+from seisdesk.model.arrays import Floats
+from seisdesk.model.design import PlannedStation
+
+_REACH_PX = 10
+_EMPTY_KM = 50.0  # half the view of a plan with no stations
+_MOST_EPICENTRES = 3000
+
+
+class PlanMap(FieldMap):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__("plan", controller.planning)
+        self._controller, self._assessing, planning = controller, controller.assessing, controller.planning
+        self._stroke: list[Floats] = []
+        self.on_top = self._overlays
+        self._viewed = QTimer(self, singleShot=True, interval=0)
+        self._viewed.timeout.connect(lambda: self._assessing.view(self.limits))
+        self.box.sigRangeChanged.connect(lambda *_: self._viewed.start())
+        self._assessing.map.changed.connect(self.take_plan)
+        self._assessing.map.exact.worker.activity_changed.connect(self.take_plan)
+        planning.changed.connect(self._take_stored)
+        planning.geography.changed.connect(self._reframe)
+        for signal in (
+            planning.pointed,
+            self._assessing.chosen,
+            self._assessing.sites.changed,
+            self._assessing.source.changed,
+        ):
+            signal.connect(self.redraw)
+        OwnKeys(
+            self,
+            {
+                Qt.Key.Key_Delete: lambda: planning.remove_stations([planning.selected]),
+                Qt.Key.Key_Space: planning.switch_selected,
+            },
+        )
+
+    def _take_stored(self) -> None:
+        """During a drag the station moves with the map under it, which halves the painting."""
+        if not self.planning.is_dragging:
+            self.take_plan()
+
+    def take_plan(self) -> None:
+        maps, design = self._assessing.map, self.planning.design
+        self.field, self.stations = maps.result, design.scenario.stations
+        self.hint = "" if self._geography.plane else "Choose where the network is to be, with Go To."
+        if self.field:
+            self.captions = [
+                f"{field_title(self.field)} at {self.field.settings.depth_km:g} km",
+                quality_of(self.field, maps),
+            ]
+        else:
+            self.captions = [maps.hint]
+        if len(design.scenario.active) < 3:
+            self.captions = ["Click to add a station. It takes 3 to locate anything."]
+        self.redraw()
+
+    def _reframe(self) -> None:
+        self.fit()
+        self.take_plan()
+
+    def fit(self) -> None:
+        design = self.planning.design
+        points = np.vstack(
+            [self.places_km(design.scenario.stations), *map(self.planning.outline_km, filter(None, [design.target]))]
+        )
+        points = points[np.hypot(*points.T) < 1500]
+        if len(points) > 1 and np.ptp(points, axis=0).max() > 0:
+            margin = 0.25 * np.ptp(points, axis=0).max()
+            self.set_limits(points.min(axis=0) - margin, points.max(axis=0) + margin)
+        else:
+            centre = points[0] if len(points) else np.zeros(2)
+            self.set_limits(centre - _EMPTY_KM, centre + _EMPTY_KM)
+
+    def _overlays(self) -> list[Mark]:
+        theme, planning, assessing = colours(), self.planning, self._assessing
+        marks: list[Mark] = []
+        if assessing.choices.over_catalogue:
+            places = self._controller.state.columns.places
+            marks.append(
+                Dots(
+                    self._geography.project(*places[:, :: len(places.T) // _MOST_EPICENTRES + 1]),
+                    tint(theme.region, 150),
+                    radius=1.5,
+                )
+            )
+        if line := planning.design.section:
+            ends = planning.outline_km(line)
+            marks += [Line(ends, width=1.5), Labels(ends, texts="AB", align=Align.AlignCenter, is_backed=True)]
+        if found := assessing.sites.shown:
+            rows = found.summary.tables["sites"]
+            places = self._geography.project([row["latitude"] for row in rows], [row["longitude"] for row in rows])
+            now = {each.code: place for each, place in zip(self.stations, self.places_km(self.stations), strict=True)}
+            marks += [
+                Line([now[row["station"]], place], theme.s, style=DASHED)
+                for row, place in zip(rows, places, strict=True)
+                if row["station"] in now
+            ]
+            marks += [
+                Dots(places, theme.s, radius=8),
+                Labels(places, theme.paper, texts=[str(k + 1) for k in range(len(rows))], align=Align.AlignCenter),
+            ]
+        if (place := assessing.source_place) and (
+            assessing.source.is_wanted or planning.tool == SOURCE or self._controller.stability.is_imagining
+        ):
+            marks.append(
+                Dots([self._geography.project(place.latitude, place.longitude)], theme.region, radius=4, shape="star")
+            )
+        chosen = self.places_km([each for each in self.stations if each.code == planning.selected])
+        stroke = Line(self._stroke, theme.region, width=1.5, style=DASHED, fill=30 * (planning.tool != SECTION))
+        return [*marks, Dots(chosen, theme.accent, radius=10, shape="ring"), stroke]
+
+    def _station_at(self, position: QPointF) -> PlannedStation | None:
+        place = nearest(self.pixels(self.places_km(self.stations)), position, _REACH_PX)
+        return None if place is None else self.stations[place]
+
+    def hovered(self, position: QPointF) -> None:
+        super().hovered(position)
+        is_on_station = self._station_at(position) and self.planning.tool in (ADD, SOURCE)
+        self.viewport().setCursor(Qt.CursorShape.OpenHandCursor if is_on_station else Qt.CursorShape.CrossCursor)
+
+    def clicked(self, position: QPointF) -> None:
+        planning, place = self.planning, self.values(position)
+        if not self.is_shifted and (station := self._station_at(position)):
+            planning.select(station.code)
+        elif self.is_shifted or planning.tool == SOURCE:
+            self._assessing.probe(*self._geography.place(*place))
+        elif planning.tool == ADD:
+            planning.add_station(place)
+        else:
+            self._controller.state.said.emit(TOOL_TIPS[planning.tool] + ".")
+
+    def drag_at(self, position: QPointF) -> Drag | None:
+        planning, stroke = self.planning, [self.values(position)]
+        if planning.tool in (ADD, SOURCE):
+            if self.is_shifted or not (station := self._station_at(position)):
+                return None
+            planning.select(station.code)
+            off = self.places_km([station])[0] - stroke[0]
+            return lambda pointer, is_done: planning.drag_station(
+                station.code, None if pointer is None else pointer + off, is_done
+            )
+
+        def draw(pointer: Floats | None, is_done: bool) -> None:
+            stroke[1 if planning.tool == SECTION else len(stroke) :] = [] if pointer is None else [pointer]
+            self._stroke = [] if is_done else stroke
+            self.redraw()
+            if is_done and pointer is not None:
+                planning.draw(planning.tool, np.array(stroke))
+
+        return draw
+
+    def fill_menu(self, menu: QMenu) -> None:
+        planning = self.planning
+        if station := self._station_at(self.menu_position):
+            code, other = station.code, 4 - station.components
+            menu.addAction(
+                "Switch Off" if station.is_on else "Switch On",
+                partial(planning.change_stations, [code], is_on=not station.is_on),
+            )
+            menu.addAction(
+                "One Component" if other == 1 else "Three Components",
+                partial(planning.change_stations, [code], components=other),
+            )
+            menu.addAction("Remove", partial(planning.remove_stations, [code]))
+            menu.addSeparator()
+        design = planning.design
+        for tool, is_drawn in (TARGET, design.target), (ALLOWED, design.allowed), (SECTION, design.section):
+            if is_drawn:
+                menu.addAction(f"Erase {tool}", partial(planning.erase, tool))
+        menu.addAction("Rescale Colours", self._assessing.rescale)
+        super().fill_menu(menu)
+
+
+class PlanPage(QWidget):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__()
+        self._planning, self._assessing = planning, assessing = controller.planning, controller.assessing
+        self.map, self.figures, self._tools = PlanMap(controller), RichText(), QButtonGroup(self)
+        self.figures.setToolTip("Over the target, or else the stations' box. They are linearised.")
+        for tool, tip in TOOL_TIPS.items():
+            self._tools.addButton(made := button(tool, partial(planning.choose_tool, tool), tip))
+            made.setCheckable(True)
+        go_to = button("Go To…", lambda: GoToDialog(self, planning).open(), "Move the map to a latitude and longitude")
+        column_of(
+            self, row_of(*self._tools.buttons(), None, go_to, margin=3), self.map, self.figures, growing=[self.map]
+        )
+        self._is_framed = False
+        planning.pointed.connect(self._show_tool)
+        assessing.figures.changed.connect(self._show_figures)
+        self._show_tool()
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        if in_sight:
+            self._planning.geography.load_coasts()
+            if not self._is_framed:
+                self._is_framed = True
+                QTimer.singleShot(0, self, self.map.fit)  # once it has its size
+        for each in self._assessing.map, self._assessing.figures:
+            each.want(self, in_sight)
+
+    def _show_tool(self) -> None:
+        next(each for each in self._tools.buttons() if each.text() == self._planning.tool).setChecked(True)
+
+    def _show_figures(self) -> None:
+        live = self._assessing.figures
+        self.figures.set_html(figures_html(live.summary, live.hint))
+
+
+PAGES = {"Plan": PlanPage}

@@ -1,0 +1,68 @@
+"""The layer in a vertical section along the plan's line."""
+
+import numpy as np
+from PySide6.QtCore import QPointF
+from PySide6.QtGui import QPainter
+
+from seisdesk.controller.controller import Controller
+from seisdesk.gui.chart.chart import Chart
+from seisdesk.gui.chart.marks import DOTTED, Dots, Mark, Rule
+from seisdesk.gui.design.shading import field_marks, field_title, key_box, paint_key, value_at
+from seisdesk.gui.design.texts import quality_of
+from seisdesk.gui.drawing import paint_label
+from seisdesk.gui.table import plain_tip
+from seisdesk.gui.theme import colours
+
+_NEAR_THE_LINE = 0.15  # of its length
+
+
+class SectionChart(Chart):
+    def __init__(self, controller: Controller) -> None:
+        super().__init__("section", "From A to B (km)", "Depth (km)", is_downward=True)
+        self._planning, self._assessing = controller.planning, controller.assessing
+        self._section = self._assessing.section
+        self._section.changed.connect(self._take_field)
+
+    def set_in_sight(self, in_sight: bool) -> None:
+        self._section.want(self, in_sight)
+
+    def _take_field(self) -> None:
+        self.hint = self._section.hint
+        if field := self._section.result:
+            (along, down) = field.axes
+            self.plot([], [(0, down[0] - 0.06 * np.ptp(down)), (along[-1], down[-1])])
+        self.redraw()
+
+    def _marks(self) -> list[Mark]:
+        planning, field = self._planning, self._section.result
+        if not (line := planning.design.section):
+            return []
+        start, end = planning.outline_km(line)
+        stations, length = planning.design.scenario.active, np.hypot(*(end - start))
+        places = planning.geography.project([s.latitude for s in stations], [s.longitude for s in stations]) - start
+        along, across = np.array([end - start, (end - start)[::-1] * (1, -1)]) @ places.T / length
+        near = along[np.abs(across) < _NEAR_THE_LINE * length]
+        return [
+            *field_marks(field, self),
+            Rule([(np.nan, field.settings.depth_km)], style=DOTTED),
+            Dots(
+                np.column_stack([near, np.full(len(near), self.limits[0, 1] + 0.03 * np.ptp(self.limits[:, 1]))]),
+                radius=3.5,
+                shape="triangle",
+            ),
+        ]
+
+    def paint_content(self, painter: QPainter) -> None:
+        if field := self._section.result:
+            for mark in self._marks():
+                mark.paint(painter, self)
+            paint_key(painter, self, field)
+            box, caption = key_box(self, field), f" {field_title(field)}. {quality_of(field, self._section)} "
+            paint_label(painter, box.left(), box.top() - self.fontMetrics().height() + 1, caption, colours().ink)
+
+    def hovered(self, position: QPointF) -> None:
+        if field := self._section.result:
+            self.setToolTip(plain_tip(value_at(field, self.values(position))))
+
+
+PAGES = {"Section": SectionChart}

@@ -1,0 +1,43 @@
+"""Words that the Design workspace and its report share."""
+
+import html
+from typing import TYPE_CHECKING
+
+from seisdesk.controller.design.following import Refined
+from seisdesk.controller.design.planning import ADD, ALLOWED, SECTION, SOURCE, TARGET
+from seisdesk.gui.rich_text import coloured
+from seisdesk.gui.theme import colours
+from seisdesk.model.findings import Summary
+from seisdesk.model.naming import fact_text
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.design import Field
+
+TOOL_TIPS = {
+    ADD: "Click to add a station, and drag one to move it. Delete removes the selected one, and Space switches it",
+    SOURCE: "Click for the errors of a source there. Shift+click does so with any tool",
+    TARGET: "Drag a loop around where the earthquakes of interest are",
+    ALLOWED: "Drag a loop around where suggested stations may go",
+    SECTION: "Drag a line for the vertical section",
+}
+
+
+def quality_of(field: "Field", refined: Refined) -> str:
+    if field.is_exact:
+        return "Exact"
+    return "Linearised; the exact one follows" if refined.is_refining else "Linearised"
+
+
+def figures_html(summary: Summary | None, hint: str) -> str:
+    """Always two lines, so that the map above keeps its size."""
+    if not summary:
+        return coloured(hint, colours().faint) + "<br>&nbsp;"
+
+    def told(name: str) -> str:
+        return f"<b>{html.escape(fact_text(name, summary.facts[name]))}</b>"
+
+    return (
+        f"Median 90 % error: epicentre {told('median_epicentre_error_km')}, depth {told('median_depth_error_km')}<br>"
+        f"{told('stations')} stations, median gap {told('median_gap_deg')}, "
+        f"smallest ML {told('median_smallest_magnitude')}"
+    )

@@ -1,0 +1,23 @@
+"""Where the plan's map is."""
+
+from PySide6.QtWidgets import QFormLayout, QWidget
+
+from seisdesk.controller.design.planning import Planning
+from seisdesk.gui.dialogs.base import Button, Dialog, plain_label
+from seisdesk.gui.forms import number_box
+
+
+class GoToDialog(Dialog):
+    def __init__(self, parent: QWidget, planning: Planning) -> None:
+        super().__init__(parent, "Go To", Button.Ok | Button.Cancel)
+        self.latitude, self.longitude = number_box((-90, 90), 4, ""), number_box((-180, 180), 4, "")
+        if plane := planning.geography.plane:
+            self.latitude.setValue(plane.latitude)
+            self.longitude.setValue(plane.longitude)
+        form = QFormLayout()
+        form.addRow("Latitude (° north)", self.latitude)
+        form.addRow("Longitude (° east)", self.longitude)
+        self.lay_out(plain_label("The middle of the plan's map. South and west are negative."), form)
+        self.latitude.setFocus()
+        self.latitude.selectAll()
+        self.accepted.connect(lambda: planning.go_to(self.latitude.value(), self.longitude.value()))

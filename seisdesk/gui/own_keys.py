@@ -1,0 +1,22 @@
+"""Keys that mean something else within one widget than in the menus."""
+
+from collections.abc import Callable, Mapping
+
+from PySide6.QtCore import QEvent, QObject, Qt
+from PySide6.QtGui import QKeyEvent
+from PySide6.QtWidgets import QWidget
+
+
+class OwnKeys(QObject):
+    def __init__(self, widget: QWidget, actions: Mapping[Qt.Key, Callable[[], object]]) -> None:
+        super().__init__(widget)
+        self._actions = {int(key): run for key, run in actions.items()}
+        widget.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if not (isinstance(event, QKeyEvent) and event.key() in self._actions):
+            return False
+        if event.type() == QEvent.Type.KeyPress:
+            self._actions[event.key()]()
+        event.accept()
+        return True
