@@ -151,9 +151,14 @@ def target_sources(
 ) -> Floats:
     """The catalogue's hypocentres (rows of latitude, longitude and depth), or a region, or else the stations' box."""
     stations = [station for scenario in scenarios for station in scenario.stations]
+    # At the surface the linearised depth error has no bound, and one such source would outweigh all the others.
+    size_km = (
+        np.ptp(plane.points([s.latitude for s in stations], [s.longitude for s in stations]), axis=0).max()
+        if stations
+        else 0
+    )
+    top = min(_BURIED_KM, size_km / 20) + max((-station.elevation_m / 1000 for station in stations), default=0)
     if hypocentres is not None:
-        # At the surface the linearised depth error has no bound, and one blast would outweigh the catalogue.
-        top = _BURIED_KM + max((-station.elevation_m / 1000 for station in stations), default=0)
         sources = np.column_stack([plane.points(*hypocentres.T[:2]), hypocentres[:, 2].clip(top, 700)])
         if not len(sources := sources[np.hypot(*sources.T[:2]) < 2000]):
             raise NoAnswer("The catalogue has no hypocentres here.")
@@ -172,7 +177,7 @@ def target_sources(
         if len(points := grid[is_inside(corners, grid)] if region else grid) >= _MOST_TARGETS / 4:
             break
     points = points[:: -(-len(points) // _MOST_TARGETS)] if len(points) else corners
-    return np.column_stack([points, np.full(len(points), depth_km)])
+    return np.column_stack([points, np.full(len(points), max(depth_km, top))])
 
 
 def figures(network: Network, targets: Floats) -> dict[str, Any]:
@@ -243,7 +248,7 @@ def analyse_source(
     for family in DOMAIN, ERRORS, GEOMETRY:
         facts |= {name: float(own[0]) for name, own in family_values(network, source, family, family == DOMAIN).items()}
     if math.isnan(facts["epicentre_error_km"]):
-        raise NoAnswer("Too few stations would locate this source, or they lie on a line.")
+        raise NoAnswer("Too few stations would locate this source, or they lie on a line or too far from it.")
     cloud = accuracy.relocations(network, source, _CLOUD_TRIALS)[0]
     facts |= {f"linear_{name}": facts[name] for name in ("epicentre_error_km", "depth_error_km")}
     facts["epicentre_error_km"], facts["depth_error_km"] = accuracy.spread_90_km(cloud).tolist()

@@ -37,8 +37,9 @@ class Ground:
     regions: Sequence[Region] = ()
     needs_land: bool = False
 
-    def grid(self, around_km: Floats) -> tuple[Floats, float, Allowed]:
-        """Allowed places, their spacing, and the test for others."""
+    def grid(self, sensors: Floats, targets: Floats) -> tuple[Floats, float, Allowed]:
+        """Allowed places, their least spacing, and the test for others. They lie closer around the target."""
+        around_km = np.vstack([sensors, targets])[:, :2]
         outlines = [self.plane.points(region.latitudes, region.longitudes) for region in self.regions]
         margin = max(_MARGIN * np.ptp(around_km, axis=0).max(), 1.0)
         boxes = [(line.min(axis=0), line.max(axis=0)) for line in outlines]
@@ -54,13 +55,21 @@ class Ground:
                 inside &= sum((is_inside(ring, places) for ring in shores), np.zeros(len(places), int)) % 2 == 1
             return inside
 
+        near = np.ptp(targets[:, :2], axis=0).max() / 4 + 2 * abs(np.median(targets[:, 2]))
+        if (
+            np.ptp(
+                close := np.array([targets[:, :2].min(axis=0) - near, targets[:, :2].max(axis=0) + near]), axis=0
+            ).max()
+            < (high - low).max() / 2
+        ):
+            boxes.append((close[0], close[1]))
         cells = max(int(_GRID_CELLS / len(boxes) ** 0.5), 6)
         places = np.vstack(
             [np.stack(np.meshgrid(*np.linspace(*box, cells).T), axis=-1).reshape(-1, 2) for box in boxes]
         )
         if not len(places := places[allowed(places)]):
             raise NoAnswer("No place here is allowed.")
-        return places, float(np.ptp(boxes, axis=1).max()) / cells, allowed
+        return places, float(np.ptp(boxes, axis=1).max(axis=1).min()) / cells, allowed
 
     def _shores(self, low: Floats, high: Floats) -> list[Floats]:
         latitude, longitude = map(float, self.plane.geographic(*(low + high) / 2))
@@ -86,15 +95,23 @@ def _suggestion(scenario: Scenario, before_km: float, steps: Sequence[tuple[Plan
     return Suggestion(Summary(facts, {"sites": rows}), replace(scenario, stations=(*stations, *changed.values())))
 
 
+def _apart(allowed: Allowed, taken_km: Floats, least_km: float) -> Allowed:
+    """Two stations side by side would share their errors, which the measure takes to be independent."""
+    return lambda places: allowed(places) & (np.linalg.norm(places[:, None] - taken_km, axis=2) >= least_km).all(axis=1)
+
+
 def suggest_sites(
     study: Study, scenario: Scenario, settings: DesignSettings, targets: Floats, ground: Ground, count: int
 ) -> Suggestion:
     network, siting = _siting(study, ground.plane, scenario, settings, targets)
-    places, step_km, allowed = ground.grid(np.vstack([network.sensors, targets])[:, :2])
+    places, step_km, allowed = ground.grid(network.sensors, targets)
     places = places[siting.best_of(siting.rows_at(places), count, study.progress)]
     for slot in [*range(len(places))] * 3:
-        others = [*siting.existing, *siting.rows_at(np.delete(places, slot, axis=0))]
-        places[slot] = siting.refined(others, places[slot], step_km, allowed)
+        rest = np.delete(places, slot, axis=0)
+        others = [*siting.existing, *siting.rows_at(rest)]
+        places[slot] = siting.refined(
+            others, places[slot], step_km, _apart(allowed, np.vstack([network.sensors[:, :2], rest]), step_km)
+        )
     steps: list[tuple[PlannedStation, float]] = []
     for index, error in siting.in_order_of_gain(siting.rows_at(places)):
         code = scenario.unused_code(*(station.code for station, _ in steps))
@@ -122,7 +139,7 @@ def suggest_moves(
     network, siting = _siting(study, ground.plane, scenario, settings, targets)
     if not network.stations:
         raise NoAnswer("There is no station to move.")
-    places, step_km, allowed = ground.grid(np.vstack([network.sensors, targets])[:, :2])
+    places, step_km, allowed = ground.grid(network.sensors, targets)
     rows, steps, unmoved = list(siting.existing), [], list(range(len(network.stations)))
     error = before = siting.mean_error_km(rows)
     for _ in range(min(count, len(rows))):
@@ -149,8 +166,8 @@ def rank_outages(
     study: Study, plane: LocalPlane, scenario: Scenario, settings: DesignSettings, targets: Floats
 ) -> Summary:
     network, siting = _siting(study, plane, scenario, settings, targets)
-    if not network.stations:
-        raise NoAnswer("Place some stations first.")
+    if not (network.stations and network.linearised(targets).is_solved.any()):
+        raise NoAnswer("These stations locate nothing in the target.")
     whole, rows = siting.mean_error_km(siting.existing), list[Row]()
     for k, station in enumerate(study.counted_off(network.stations)):
         epicentre, depth = siting.errors_km(np.delete(siting.existing, k, axis=0))

@@ -10,7 +10,8 @@ import numpy as np
 from seisdesk.analysis.design import network_of
 from seisdesk.analysis.study import Source, Study
 from seisdesk.core.geodesy import LocalPlane
-from seisdesk.core.network.simulator import Fits, Simulator, errors_90_km
+from seisdesk.core.network.errors import errors_90_km
+from seisdesk.core.network.simulator import Fits, Simulator
 from seisdesk.core.network.stability import Experiments, within
 from seisdesk.core.statistics import deviation
 from seisdesk.model.arrays import Bools, Floats
@@ -86,16 +87,27 @@ def real_subject(study: Study, event: Event, settings: StabilitySettings) -> Sub
     ceiling = -min((site.elevation_m for site in sites), default=0) / 1000
     simulator = Simulator(study.need_model(), sensors, [pick.phase for pick, _ in kept], ceiling)
     times = np.array([pick.time_ns - origin.time_ns for pick, _ in kept]) / SECOND_NS
+    if study.need_model().corrections:  # the residuals have them taken out
+        residuals = {pick: arrival.residual_s or 0 for pick, _, arrival in used}
+        times = simulator.times_s(np.array([[0, 0, origin.depth_km]]))[0] + [residuals[pick] for pick, _ in kept]
     errors = np.array([study.error_s(pick) for pick, _ in kept])
     experiments = Experiments(simulator, times, errors, owners, origin.depth_km, False, origin.depth_fixed)
     cautions = [f"The cut-offs leave out {counted(len(used) - len(kept), 'pick')}."] * (len(kept) < len(used))
-    subject, others = _checked(Subject(experiments, plane, [site.label for site in sites], places, (), cautions)), []
+    subject, others = (
+        _checked(Subject(experiments, plane, [site.label for site in sites], places, (), cautions)),
+        list[Row](),
+    )
     named: list[tuple[str, Source]] = [(each.agency or "reported", each) for each in event.reported]
     for name, other in [("locator", origin), *named]:
         depth = math.nan if other.depth_km is None else other.depth_km
         point = *plane.points(other.latitude, other.longitude), depth, (other.time_ns - origin.time_ns) / SECOND_NS
         others.append({"origin": name} | dict(zip(SHIFTS, point - experiments.whole.points[0], strict=True)))
-    return replace(subject, others=others)
+    off_km = math.hypot(*(others[0][name] for name in SHIFTS[:3]))
+    if off_km > _HANGS * math.hypot(*(each[0] for each in errors_90_km(experiments.whole.variances))):
+        cautions.append(
+            f"Plain least squares lands {off_km:.1f} km from the locator, which allows for the model's error."
+        )
+    return replace(subject, others=others, cautions=cautions)
 
 
 def imagined_subject(
@@ -132,11 +144,14 @@ def analyse_random(study: Study, subject: Subject, settings: StabilitySettings, 
     fits = run(count, errors, int(settings.trials), settings.seed, study.progress)
     sizes = np.unique(np.linspace(min(least + of_subsets, total), total, _SIZES).round().astype(int)).tolist()
     rows = [
-        {"stations": size} | _spreads(run(size, errors, _TRIALS_A_SIZE, settings.seed))
+        {"stations": size} | _spreads(fits if size == count else run(size, errors, _TRIALS_A_SIZE, settings.seed))
         for size in study.counted_off(sizes)
     ]
     facts = _spreads(fits) | {"stations": count, "of_stations": total, "trials": len(fits.points)}
     cautions = [*subject.cautions, *[f"{counted(facts['failed'], 'trial')} gave no location."] * bool(facts["failed"])]
+    cautions += [f"This takes from {least} to {total} stations, so {count} were used."] * (
+        settings.count not in (None, count)
+    )
     summary = Summary(facts, {"by_count": rows, "other_origins": subject.others}, cautions, bool(fits.is_solved.any()))
     return StabilityFindings(summary, subject, fits.points[fits.is_solved])
 
@@ -200,6 +215,9 @@ def analyse_leaving_out(subject: Subject) -> StabilityFindings:
         reasons.append("The solution hangs on every one of its stations.")
     else:
         reasons += [f"The solution hangs on {row['without']}: without it {row['remark']}." for row in hangs[:3]]
+    reasons += [
+        f"The picks scatter {scale:.1f} times their stated errors, so shifts are judged by errors that much wider."
+    ] * (scale > 1.2)
     facts = {"hangs_on": listed(row["without"] for row in hangs) or "no single station"}
     errors = {"epicentre_error_km": epicentre_km, "depth_error_km": depth_km}
     summary = Summary(
@@ -216,7 +234,7 @@ def analyse_depth_scan(subject: Subject, depths_km: Sequence[float] = ()) -> Sta
     near = np.clip(depth + 2 * error * np.linspace(-1, 1, 21), min(top, depth), bottom)
     depths = np.array(depths_km) if len(depths_km) else np.union1d(np.linspace(min(top, depth), bottom, 51), near)
     fits = experiments.at_depths(depths)
-    rms = np.sqrt((experiments.residuals_s(fits.points) ** 2).mean(axis=1))
+    rms = np.sqrt(fits.misfits / (total_weight := (experiments.errors_s**-2).sum()))
     least = min(fits.misfits.min(), experiments.whole.misfits[0])
     is_fit = fits.misfits <= least + 2.71 * max(least / max(len(experiments.owners) - 4, 1), 1)
     latitudes, longitudes = subject.plane.geographic(*fits.points.T[:2])
@@ -228,12 +246,8 @@ def analyse_depth_scan(subject: Subject, depths_km: Sequence[float] = ()) -> Sta
         for k in range(len(depths))
     ]
     fitting = np.append(depths[is_fit], depth)
-    facts = {
-        "best_depth_km": depth,
-        "fits_from_km": fitting.min(),
-        "fits_to_km": fitting.max(),
-        "least_rms_s": rms.min(),
-    }
+    facts = {"best_depth_km": depth, "least_rms_s": math.sqrt(least / total_weight)}
+    facts |= {} if len(depths_km) else {"fits_from_km": fitting.min(), "fits_to_km": fitting.max()}
     cautions = [*subject.cautions, *["The picks set no lower limit within the scan."] * bool(is_fit[depths.argmax()])]
     return StabilityFindings(
         Summary(facts, {"by_depth": rows, "other_origins": subject.others}, cautions), subject, shifts

@@ -3,6 +3,7 @@
 import argparse
 import math
 import sys
+from types import ModuleType
 
 SUCCESS, NOTHING_COMPUTED, BAD_INPUT = 0, 1, 2
 
@@ -22,3 +23,11 @@ def number(text: str) -> float:
     if not math.isfinite(value := float(text)):
         raise argparse.ArgumentTypeError(f"{text} is not a finite number")
     return value
+
+
+def announce_compiling(*warm_ups: ModuleType) -> None:
+    """Compile what is not in the cache yet, saying so."""
+    for warm_up in warm_ups:
+        if not warm_up.is_compiled():
+            warn(f"compiling {warm_up.NAME}; this happens once and takes up to a minute")
+            warm_up.load()

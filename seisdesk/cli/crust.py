@@ -4,8 +4,10 @@ import argparse
 from dataclasses import replace
 
 from seisdesk.cli.console import number
+from seisdesk.cli.inputs import answers_of
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather, only_event, positive
+from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.analyses import USUAL_LIKENESS
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import NoAnswer, Summary
@@ -17,6 +19,8 @@ _METHODS = {
     "incidence": ("angles of incidence, near-surface velocity and wave types", "stations picks model waveforms"),
     "velocities": ("the model's average velocity against distance and depth", "model"),
     "left-out": ("O−C at stations left out of the location", "stations picks model"),
+    "stations": ("each station's residuals over many events, and the z-tests between them", "stations picks model"),
+    "models": ("models ranked by mean RMS, and by O−C at stations left out", "stations picks model"),
     "similar": ("groups of similar waveforms", "stations picks waveforms"),
 }
 
@@ -32,6 +36,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
     own["velocities"].add_argument("--distance", type=positive, default=120.0, metavar="KM", help="up to (default 120)")
     own["velocities"].add_argument("--depth", type=positive, default=24.0, metavar="KM", help="down to (default 24)")
     own["left-out"].add_argument("--station", metavar="STA", help="default: each in turn")
+    own["stations"].add_argument("--phase", default="P", metavar="NAME", help="of the z-tests (default P)")
+    own["models"].add_argument("--against", nargs="+", metavar="FILE|NAME", help="default: the saved and built-in ones")
     own["similar"].add_argument("--station", metavar="STA", help="default: the one with most P picks")
     own["similar"].add_argument("--least", type=positive, metavar="COEFFICIENT", help="within a group (default 0.7)")
 
@@ -41,7 +47,8 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _summary(options: argparse.Namespace) -> Summary:
-    from seisdesk.analysis import crust, incidence, similarity
+    from seisdesk.analysis import crust, incidence, residuals, similarity
+    from seisdesk.io.registry import read_model
 
     material = gather(options, _METHODS[options.method][1].split())
     study = material.study
@@ -58,6 +65,15 @@ def _summary(options: argparse.Namespace) -> Summary:
         if options.distance > 2000 or options.depth > DEEPEST_SOURCE_KM:
             raise InputError(f"the chart reaches at most 2,000 km far and {DEEPEST_SOURCE_KM:g} km deep")
         return crust.chart_velocities(study.need_model(), options.phase, options.distance, options.depth).summary
+    if options.method == "stations":
+        return residuals.analyse_stations(study, material.events, options.phase).summary
+    if options.method == "models":
+        saved = material.saved_models
+        others = (
+            saved.get(name) or read_model(name, answers_of(options)).models[0]
+            for name in options.against or (*saved, *BUILTIN_MODELS)
+        )
+        return residuals.rank_models(study, material.events, list(dict.fromkeys([study.need_model(), *others])))
     if options.method == "left-out":
         return crust.analyse_left_out(study, material.events, station)
     if options.method == "incidence":

@@ -6,15 +6,15 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seisdesk.cli.console import number, warn
+from seisdesk.cli.console import announce_compiling, number, warn
 from seisdesk.cli.inputs import answers_of, check_outputs, input_paths, read_with
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import Material, add_study_arguments, gather, positive
 from seisdesk.io.resources import BUILTIN_MODELS
-from seisdesk.model.design import LAYERS, Design, DesignSettings, PlannedStation, Scenario
+from seisdesk.model.design import LAYERS, MOST_REAL_STATIONS, Design, DesignSettings, PlannedStation, Scenario
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import NoAnswer, Summary
-from seisdesk.model.words import listed
+from seisdesk.model.words import counted, listed
 
 if TYPE_CHECKING:
     from seisdesk.core.geodesy import LocalPlane
@@ -75,9 +75,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def load_simulator() -> None:
     from seisdesk.core.network import warm_up
 
-    if not warm_up.is_compiled():
-        warn(f"compiling {warm_up.NAME}; this happens once")
-        warm_up.load()
+    announce_compiling(warm_up)
 
 
 def chosen_design(options: argparse.Namespace, material: Material) -> Design:
@@ -87,7 +85,12 @@ def chosen_design(options: argparse.Namespace, material: Material) -> Design:
 
         with closing(Project(options.project, only_read=True)) as project:
             design = project.design()
-    design = design or Design.of(material.study.inventory)
+    if not design:
+        study = material.study
+        first = sorted((pick for event in material.events[:1] for pick in event.picks), key=lambda pick: pick.time_ns)
+        design = Design.of(study.inventory, list(filter(None, map(study.site, first))))
+        if left := len(study.inventory.at(None)) - len(design.scenario.stations):
+            warn(f"left out {counted(left, 'station')}: closed, doubled, or beyond the nearest {MOST_REAL_STATIONS}")
     if options.scenario not in (None, *(names := [each.name for each in design.scenarios])):
         raise InputError(f"there is no scenario {options.scenario}; there are {listed(names)}")
     design = replace(design, current=names.index(options.scenario)) if options.scenario else design
@@ -112,6 +115,10 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError("--velocity-offset is a share, such as 0.03")
     if options.at and (options.suggest or options.out):
         raise InputError("--at is for one source; --suggest and --out are for a target")
+    if not options.suggest and (options.moves or options.on_land or options.allowed or options.candidates):
+        raise InputError("--moves, --on-land, --allowed and --candidates go with --suggest")
+    if options.layer != DesignSettings.layer and not options.out:
+        raise InputError("--layer goes with --out")
     settings = DesignSettings(
         layer=options.layer,
         depth_km=options.depth,
@@ -183,6 +190,9 @@ def _over_target(
     network = maps.network_of(study, plane, scenario, settings)
     if options.out:
         maps.write_map(network, plane, targets, options.out, study.progress)
-    outages = siting.rank_outages(study, plane, scenario, settings, targets)
+    try:
+        outages = siting.rank_outages(study, plane, scenario, settings, targets)
+    except NoAnswer as refusal:
+        outages = Summary(cautions=[str(refusal)], is_answered=False)
     facts = {**maps.figures(network, targets), **outages.facts, **summary.facts}
-    return Summary(facts, {**summary.tables, **outages.tables}), scenario
+    return Summary(facts, {**summary.tables, **outages.tables}, outages.cautions, outages.is_answered), scenario

@@ -2,10 +2,11 @@
 
 import argparse
 import codecs
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
 from pathlib import Path
+from types import MappingProxyType
 from typing import TypeVar
 
 from seisdesk.cli.console import number, warn
@@ -66,6 +67,9 @@ def add_model_arguments(parser: argparse.ArgumentParser, required: bool) -> None
     parser.add_argument(
         "--reflector", type=number, metavar="KM", help="depth of the x in SxS, if not the deepest step in the crust"
     )
+    parser.add_argument(
+        "--delays", type=Path, metavar="FILE", help="station delays, in place of the model's corrections"
+    )
     parser.add_argument("--flat-earth", action="store_true", help="ignore the earth's curvature")
 
 
@@ -79,12 +83,17 @@ def add_input_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def chosen_model(
-    options: argparse.Namespace, stored: VelocityModel | None = None, contents: Contents | None = None
+    options: argparse.Namespace,
+    stored: VelocityModel | None = None,
+    contents: Contents | None = None,
+    saved: Mapping[str, VelocityModel] = MappingProxyType({}),
 ) -> VelocityModel:
     """What else its file holds goes into `contents`, or without that its remarks to standard error."""
-    from seisdesk.io.registry import read_model
+    from seisdesk.io.registry import read_kind, read_model
 
-    found = read_model(options.model, answers_of(options)) if options.model else Contents()
+    is_saved = options.model in saved and not Path(options.model).exists()
+    found = Contents(models=[saved[options.model]] if is_saved else [])
+    found = read_model(options.model, answers_of(options)) if options.model and not is_saved else found
     model = found.models[0] if found.models else stored
     if contents:
         contents.extend(
@@ -94,6 +103,9 @@ def chosen_model(
         warn(*found.notes)
     if model is None:
         raise InputError("the project has no velocity model; give --model")
+    if options.delays:
+        warn(*(listed := read_kind("delays", [options.delays], answers_of(options))).notes)
+        model = model.with_delays(listed.delays)
     interfaces = {
         name: depth
         for name, depth in (("moho_km", options.moho), ("reflector_km", options.reflector))
@@ -112,12 +124,13 @@ def read_inputs(
     from seisdesk.io.survey import match_names
 
     inventory, picks, model, settings = Inventory(()), PickTable.from_events([]), None, LocationSettings()
+    saved: dict[str, VelocityModel] = {}
     if options.project:
         from seisdesk.io.project.store import Project
 
         with closing(Project(options.project, only_read=True)) as project:
             inventory, model, settings = project.inventory(), project.model(), project.location_settings()
-            picks = PickTable.from_events(project.events(with_documents=True))
+            picks, saved = PickTable.from_events(project.events(with_documents=True)), project.saved_models()
     elif missing := [f"--{name}" for name in needs if not getattr(options, name)]:
         raise InputError(f"give {' and '.join(missing)}, or a project file")
     contents = read_kind("stations", options.stations or [], answers_of(options))
@@ -127,7 +140,7 @@ def read_inputs(
         records.instruments += instruments
     stations = [station for station, _ in gather_stations(contents)] or inventory.stations
     if options.model or model or "model" in needs:
-        model = chosen_model(options, model, contents)
+        model = chosen_model(options, model, contents, saved)
     if options.picks:
         found = read_kind("picks", options.picks, answers_of(options))
         picks = gather_picks(found)
@@ -143,7 +156,7 @@ def read_inputs(
 
 
 def input_paths(options: argparse.Namespace) -> list[Path]:
-    named = options.project, options.model, *(options.stations or ()), *(options.picks or ())
+    named = options.project, options.model, options.delays, *(options.stations or ()), *(options.picks or ())
     return [Path(path) for path in named if path]
 
 

@@ -6,16 +6,19 @@ import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, number, show_progress, warn
+from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, announce_compiling, number, show_progress, warn
 from seisdesk.cli.inputs import add_input_arguments, check_outputs, input_paths, read_inputs
 from seisdesk.io.writers import EVENTS, WRITERS, formats_for
 from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, LocationSettings
 from seisdesk.model.words import counted
 
+if TYPE_CHECKING:
+    from seisdesk.io.export import Export
 
-def add_arguments(parser: argparse.ArgumentParser) -> None:
-    add_input_arguments(parser)
+
+def add_output_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument
     add(
         "--out", type=Path, metavar="FILE", help="the catalogue: QuakeML if it ends in .xml, .quakeml or .qml, else CSV"
@@ -26,6 +29,12 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="of the catalogue",
     )
     add("--residuals", type=Path, metavar="FILE", help="each pick with its residual, angles and use, as CSV")
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_output_arguments(parser)
+    add = parser.add_argument
     add(
         "--uncertainty",
         choices=UNCERTAINTY_METHODS,
@@ -43,6 +52,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help=f"the model's expected error as a share of travel time (default {LocationSettings.model_error}; may be 0)",
     )
     add("--keep-blunders", dest="robust", action="store_false", default=None, help="never reject a pick")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster to locate on, such as tcp://host:8786")
 
 
 def _format_by_suffix(path: Path | None) -> str:
@@ -51,6 +61,15 @@ def _format_by_suffix(path: Path | None) -> str:
     if usual not in ("csv", "quakeml") and WRITERS[usual].holds == EVENTS:
         warn(f"{path} is written as CSV; add --format {usual} for {WRITERS[usual].title}")
     return "quakeml" if usual == "quakeml" else "csv"
+
+
+def write_catalogue(export: "Export", options: argparse.Namespace) -> None:
+    lacks, *losses = WRITERS[options.format or _format_by_suffix(options.out)].write(
+        export, options.out or sys.stdout.buffer
+    )
+    warn(*[lacks] * bool(options.format), *losses)
+    if options.residuals:
+        WRITERS["residuals"].write(export, options.residuals)
 
 
 def execute(options: argparse.Namespace) -> int:
@@ -76,24 +95,21 @@ def execute(options: argparse.Namespace) -> int:
     finally:
         gc.freeze()
         gc.enable()
-    if not warm_up.is_compiled():
-        warn("compiling the locator; this happens once and takes about a minute")
-        warm_up.load()
+    announce_compiling(warm_up)
 
     from seisdesk.io.export import Export
 
     assert inputs.model
     settings = replace(inputs.settings, **chosen)
-    catalogue = locate_catalogue(inputs.picks, inputs.inventory, inputs.model, settings, show_progress)
+    arguments = inputs.picks, inputs.inventory, inputs.model, settings, show_progress
+    if options.scheduler:
+        from seisdesk.core.location.spreading import locate_on_cluster
+
+        catalogue = locate_on_cluster(options.scheduler, *arguments)
+    else:
+        catalogue = locate_catalogue(*arguments)
     warn(*catalogue.warnings)
-    export, name = (
-        Export(catalogue, inputs.inventory, settings=settings),
-        options.format or _format_by_suffix(options.out),
-    )
-    lacks, *losses = WRITERS[name].write(export, options.out or sys.stdout.buffer)
-    warn(*[lacks] * bool(options.format), *losses)
-    if options.residuals:
-        WRITERS["residuals"].write(export, options.residuals)
+    write_catalogue(Export(catalogue, inputs.inventory, settings=settings), options)
     located, total = int(catalogue.located.sum()), len(catalogue.located)
     warn(f"located {located:,} of {counted(total, 'event')}")
     return SUCCESS if located else NOTHING_COMPUTED

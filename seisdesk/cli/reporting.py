@@ -44,11 +44,15 @@ def _table(rows: Sequence[Row]) -> list[str]:
     return lines + [f"and {len(rows) - _MOST_ROWS:,} more rows, which --json has"] * (len(rows) > _MOST_ROWS)
 
 
+def json_text(summary: Summary) -> str:
+    tables = {name: list(map(_plain, rows)) for name, rows in summary.tables.items()}
+    return json.dumps(_plain(summary.facts) | tables | {"cautions": list(summary.cautions)})
+
+
 def report(summary: Summary, options: argparse.Namespace) -> int:
     """Returns the exit code."""
     if options.json:
-        tables = {name: list(map(_plain, rows)) for name, rows in summary.tables.items()}
-        print(json.dumps(_plain(summary.facts) | tables | {"cautions": list(summary.cautions)}))
+        print(json_text(summary))
     else:
         width = max((len(quantity(name).title) for name in summary.facts), default=0)
         for name, value in summary.facts.items():

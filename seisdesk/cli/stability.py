@@ -36,6 +36,15 @@ def execute(options: argparse.Namespace) -> int:
         raise InputError(f"--trials takes from 2 to {_MOST_TRIALS:,}")
     if not all(HIGHEST_SOURCE_KM <= depth <= DEEPEST_SOURCE_KM for depth in options.depths or ()):
         raise InputError(f"--depths must be between {HIGHEST_SOURCE_KM:g} and {DEEPEST_SOURCE_KM:g} km")
+    for flag, value, experiment in (
+        ("--distances", options.distances, "coverage"),
+        ("--sector", options.sector, "coverage"),
+        ("--depths", options.depths, "depth-scan"),
+    ):
+        if value and options.experiment != experiment:
+            raise InputError(f"{flag} goes with --experiment {experiment}")
+    if options.distances and options.distances[0] >= options.distances[1]:
+        raise InputError("--distances takes the nearer first")
     settings = StabilitySettings(
         error_s=options.error,
         count=options.count,

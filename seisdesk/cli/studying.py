@@ -16,8 +16,10 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event
 from seisdesk.model.instrument import Instruments
 from seisdesk.model.matching import split_code
+from seisdesk.model.pick_table import PickTable
 from seisdesk.model.station import StationKey
 from seisdesk.model.times import FIRST_YEAR, LAST_YEAR, parse_time, to_datetime
+from seisdesk.model.velocity import VelocityModel
 from seisdesk.model.words import counted, listed
 
 if TYPE_CHECKING:
@@ -31,6 +33,7 @@ class Material:
     regions: list[Region] = field(default_factory=list)
     shot_points: dict[str, tuple[float, float]] = field(default_factory=dict)
     strain: StrainSettings = field(default_factory=StrainSettings)
+    saved_models: dict[str, VelocityModel] = field(default_factory=dict)
 
     def located(self) -> list[Event]:
         """As they were read, if there is no model."""
@@ -89,7 +92,7 @@ def window_of(options: argparse.Namespace) -> tuple[int, int] | None:
     return None if options.start is None else (options.start, options.start + round(options.length * 1e9))
 
 
-def gather(options: argparse.Namespace, needs: Sequence[str]) -> Material:
+def read_study(options: argparse.Namespace, needs: Sequence[str]) -> tuple["Study", PickTable]:
     """`needs` are the options that must be given unless a project is."""
     from seisdesk.analysis.archive import Archive
     from seisdesk.analysis.study import Study
@@ -102,26 +105,32 @@ def gather(options: argparse.Namespace, needs: Sequence[str]) -> Material:
         if not records.waveforms:
             raise InputError(" ".join(["there are no waveforms in it.", *records.notes[:3]]), paths[0])
     inputs = read_inputs(options, needs, records)
-    spans, instruments, stored = records.waveforms, records.instruments, {}
+    spans, instruments, inventory = records.waveforms, records.instruments, inputs.inventory
     if options.project:
         from seisdesk.io.project.store import Project
 
         with closing(Project(options.project, only_read=True)) as project:
             spans, instruments = spans or project.waveforms(), [*project.instruments(), *instruments]
-            stored = {
-                "regions": project.regions(),
-                "shot_points": project.shot_points(),
-                "strain": project.strain_settings(),
-            }
-    events = list(inputs.picks.events())
-    if unknown := [name for name in options.event or () if name not in inputs.picks.event_ids]:
-        raise InputError(f"there is no event {listed(unknown)}; there are {listed(inputs.picks.event_ids)}")
+    parts = inventory, inputs.model, inputs.settings, Archive(spans, inventory), Instruments(instruments, inventory)
+    return Study(*parts, progress=lambda done, total: show_progress(min(done + 1, total), total)), inputs.picks
+
+
+def gather(options: argparse.Namespace, needs: Sequence[str]) -> Material:
+    study, picks = read_study(options, needs)
+    events = list(picks.events())
+    if unknown := [name for name in options.event or () if name not in picks.event_ids]:
+        raise InputError(f"there is no event {listed(unknown)}; there are {listed(picks.event_ids)}")
     chosen = [event for event in events if (event.id in options.event if options.event else event.review != "rejected")]
     if not options.event and len(chosen) < len(events):
         warn(f"left out {counted(len(events) - len(chosen), 'rejected event')}")
-    inventory = inputs.inventory
-    parts = inventory, inputs.model, inputs.settings, Archive(spans, inventory), Instruments(instruments, inventory)
-    return Material(Study(*parts, progress=lambda done, total: show_progress(done + 1, total)), chosen, **stored)  # type: ignore[arg-type]
+    if not options.project:
+        return Material(study, chosen)
+    from seisdesk.io.project.store import Project
+
+    with closing(Project(options.project, only_read=True)) as project:
+        return Material(
+            study, chosen, project.regions(), project.shot_points(), project.strain_settings(), project.saved_models()
+        )
 
 
 def only_event(events: Sequence[Event], near_ns: int | None = None) -> Event | None:

@@ -33,3 +33,9 @@ def load_simulator(job: Job) -> None:
     from seisdesk.core.network import warm_up
 
     _load(job, warm_up, "some seconds")
+
+
+def load_relocation(job: Job) -> None:
+    from seisdesk.core.relocation import warm_up
+
+    _load(job, warm_up, "some seconds")

@@ -34,6 +34,7 @@ from seisdesk.controller.proposing import Proposing
 from seisdesk.controller.reading import Reading
 from seisdesk.controller.records import Records
 from seisdesk.controller.relinking import Relinking
+from seisdesk.controller.relocating import Relocating
 from seisdesk.controller.state import State
 
 
@@ -68,6 +69,7 @@ class Controller(QObject):
         self.planning = Planning(state, self.reading)
         self.assessing = Assessing(material, self.planning)
         self.stability = StabilityAnalyses(material, self.planning, self.assessing)
+        self.relocating = Relocating(material, self.models)
         self._analyses = self.findChildren(Live)
         self._unhurried = QTimer(self, interval=60)
         self._unhurried.timeout.connect(self._start_the_rest)

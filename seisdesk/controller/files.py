@@ -148,7 +148,9 @@ class Files(QObject):
             self._reading.reported.emit(report)
 
         def store(contents: Contents) -> None:
-            state.edit_in_background(IMPORT, lambda project, job: store_contents(project, contents, job.progress), done)
+            state.edit_in_background(
+                IMPORT, lambda project, job: store_contents(project, contents, job.progress), done, "Importing"
+            )
 
         self._reading.run(lambda job, answers: opening.read_changed(paths, {}, job.progress, answers)[0], store)
 

@@ -39,6 +39,7 @@ class Located:
     predictions: dict[StationKey, "Prediction"] = field(default_factory=dict)
     curves: dict[str, Floats] = field(default_factory=dict)  # rows of distance and travel time
     is_preview: bool = False
+    is_placed: bool = False  # by a relocation of the catalogue
 
     @property
     def arrivals(self) -> dict[int, Arrival]:
@@ -67,7 +68,7 @@ def _locate(
     names = sorted(phases | {pick.phase for pick in event.picks})
     predictions = {station.key: value for station, value in predict_arrivals(origin, stations, names, model).items()}
     curves = travel_time_curves(origin, [prediction.distance_km for prediction in predictions.values()], names, model)
-    return Located(solution, contours_of(posterior, origin), predictions, curves, is_preview)
+    return Located(solution, contours_of(posterior, origin), predictions, curves, is_preview, posterior.is_placed)
 
 
 class Locating(QObject):

@@ -181,7 +181,7 @@ class State(QObject):
         return True
 
     def edit_in_background(
-        self, label: str, change: Callable[[Project, Job], Any], done: Callable[[Any], None]
+        self, label: str, change: Callable[[Project, Job], Any], done: Callable[[Any], None], title: str
     ) -> None:
         """As `edit`, for a change that takes long. A cancel leaves the project as it was, unless it comes too late."""
         if (project := self.project) is None or self.refuses_edits():
@@ -196,7 +196,7 @@ class State(QObject):
         def work(job: Job) -> None:
             steps.append(project.edit(lambda: results.append(change(project, job))))
 
-        self.importer.submit(work, lambda _: None, label + "ing")
+        self.importer.submit(work, lambda _: None, title)
         self._after_import = finish
 
     def _end_import(self) -> None:

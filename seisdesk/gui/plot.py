@@ -220,6 +220,7 @@ class PlotGrid(QWidget):
         super().__init__()
         self.parts = [part for row in rows for part in row]
         grid = QGridLayout(self)
+        self._rows, self._grid = rows, grid
         grid.setContentsMargins(0, 0, 0, 0)
         grid.setSpacing(0)
         for down, row in enumerate(rows):
@@ -231,8 +232,13 @@ class PlotGrid(QWidget):
                 if isinstance(part, Plot):
                     part.exported = self
 
+    def show_column(self, column: int, is_shown: bool) -> None:
+        for row in self._rows:
+            row[column].setVisible(is_shown)
+        self._grid.setColumnStretch(column, int(is_shown))
+
     def paint_for_print(self, painter: QPainter) -> None:
-        for part in self.parts:
+        for part in filter(QWidget.isVisible, self.parts):
             painter.save()
             painter.translate(part.pos())
             paint_for_print(part, painter)

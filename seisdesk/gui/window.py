@@ -13,6 +13,7 @@ from seisdesk.controller.exports import RESOURCES
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.design.commands import add_network_commands
 from seisdesk.gui.dialogs.keys import KeysDialog
+from seisdesk.gui.dialogs.master import MasterDialog
 from seisdesk.gui.file_menu import add_file_commands
 from seisdesk.gui.file_notices import FileNotices
 from seisdesk.gui.saving import show_error
@@ -44,7 +45,15 @@ class MainWindow(QMainWindow):
         self.seismograms = SeismogramPanel(controller, commands)
         self.setCentralWidget(self.seismograms)
         self.workspaces = Workspaces(self, controller, commands)
-        add_network_commands(self, controller, commands, self._show_plan)
+        add_network_commands(self, controller, commands, partial(self._bring_up, "Design", "Plan"))
+        commands.separate("Event")
+        commands.add("Event/Catalogue/Relocate", self._relocate)
+        commands.add("Event/Catalogue/Accept Relocation", controller.relocating.accept)
+        commands.add("Event/Catalogue/Discard Relocation", controller.relocating.discard)
+        commands.add(
+            "Event/Catalogue/Master Event…",
+            lambda: MasterDialog(self, controller).open() if controller.state.current else None,
+        )
         commands.add("View/Reset Layout", self.workspaces.reset)
         commands.add_choice("View/Theme", [(name.title(), "") for name in THEMES], self._set_theme, self._theme.title())
         self.setStatusBar(StatusBar(controller))
@@ -80,10 +89,14 @@ class MainWindow(QMainWindow):
         self.notices.bar.refresh()  # a stored layout also says whether it shows
         self.commands.return_focus()
 
-    def _show_plan(self) -> None:
-        if not self.workspaces.docks["Plan"].isVisible():
-            self._enter("Design")
-            self.workspaces.reveal("Plan")
+    def _bring_up(self, workspace: str, dock: str) -> None:
+        if not self.workspaces.docks[dock].isVisible():
+            self._enter(workspace)
+            self.workspaces.reveal(dock)
+
+    def _relocate(self) -> None:
+        self._bring_up("Catalogue", "Relocation")
+        self.controller.relocating.start()
 
     def _start_plan(self) -> None:
         self.controller.files.new_project()

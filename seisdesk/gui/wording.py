@@ -1,12 +1,14 @@
 """Numbers and states in words, the same in every panel."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from seisdesk.controller.controller import Controller
+from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.errors import InputError
 from seisdesk.model.magnitude import Magnitude
+from seisdesk.model.times import SECOND_NS, format_time
 from seisdesk.model.words import counted, sentence
 
 
@@ -51,3 +53,16 @@ def parse_number(text: str) -> float:
         if math.isfinite(value := float(text.replace(",", "."))):
             return value
     raise InputError(f"{text!r} is not a number")
+
+
+def time_axis(times_ns: Ints) -> tuple[str, Callable[[Ints], Floats]]:
+    """A title for an axis over those times, and what places a time on it."""
+    first, last = (int(times_ns.min()), int(times_ns.max())) if len(times_ns) else (0, 0)
+    day_ns = 86400 * SECOND_NS
+    if last - first > 1000 * day_ns:
+        return "Year", lambda times: 1970 + times / (365.2425 * day_ns)
+    start, (unit, size_ns) = (
+        first // day_ns * day_ns,
+        ("Days", day_ns) if last - first > 3 * day_ns else ("Hours", day_ns / 24),
+    )
+    return f"{unit} after {format_time(start, 0)[:10]}", lambda times: (times - start) / size_ns

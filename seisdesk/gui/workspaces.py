@@ -46,6 +46,7 @@ DOCKS: dict[str, Callable[[Controller, Commands], QWidget]] = {
         name.title(): partial(AnalysisDock, f"design.{name}")
         for name in ("scenario", "layer", "plan", "section", "assessment")
     },
+    **{name.title(): partial(AnalysisDock, f"catalogue.{name}") for name in ("relocation", "structure")},
 }
 _LAYOUT_VERSION = 12  # another number would discard the layouts that users have stored
 
@@ -101,6 +102,14 @@ WORKSPACES = {
         ),
     ),
     "Stability": _for_analyses("Stability"),
+    "Catalogue": Workspace(
+        False,
+        (
+            DockColumn(True, 0.21, ((0.5, "Map"), (0.5, "Events Model"))),
+            DockColumn(True, 0.5, ((1.0, "Relocation"),)),
+            DockColumn(False, 0.29, ((1.0, "Structure Hypocentre"),)),
+        ),
+    ),
 }
 
 

@@ -2,10 +2,12 @@
 
 from dataclasses import dataclass, field
 
+from seisdesk.model.corrections import StationDelay
 from seisdesk.model.event import Event
 from seisdesk.model.instrument import Instrument
 from seisdesk.model.magnitude import MagnitudeScales
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.relocation import DifferentialTimes
 from seisdesk.model.report import Remark, report_of, warnings_of
 from seisdesk.model.station import Station
 from seisdesk.model.trace import WaveformSpan
@@ -25,6 +27,8 @@ class Contents:
     event_files: list[tuple[str, str]] = field(default_factory=list)  # the path and format of each of those
     header_events: list[Event] = field(default_factory=list)  # one a record, with `time_ns` at its start
     models: list[VelocityModel] = field(default_factory=list)
+    delays: list[StationDelay] = field(default_factory=list)
+    differential_times: list[DifferentialTimes] = field(default_factory=list)
     scales: list[MagnitudeScales] = field(default_factory=list)
     waveforms: list[WaveformSpan] = field(default_factory=list)
     remarks: list[Remark] = field(default_factory=list)
@@ -43,6 +47,8 @@ class Contents:
             "instruments": self.instruments,
             "picks": self.picks or self.events or self.header_events,
             "models": self.models,
+            "delays": self.delays,
+            "differences": self.differential_times,
             "waveforms": self.waveforms,
         }
         return {kind for kind, items in present.items() if items}

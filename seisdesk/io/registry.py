@@ -16,6 +16,7 @@ from seisdesk.io.formats import (
     csv_model,
     csv_picks,
     csv_stations,
+    differential_times,
     hypo71,
     hypodd,
     hypoinverse_archive,
@@ -23,12 +24,14 @@ from seisdesk.io.formats import (
     hypoinverse_stations,
     hypomh,
     instruments,
+    learned_model,
     nonlinloc_control,
     nonlinloc_picks,
     nordic,
     quakeml,
     sac_headers,
     station0,
+    station_delays,
     taup,
     velest,
     win_channels,
@@ -51,6 +54,7 @@ class Reader(NamedTuple):
 
 # The first that recognises a file reads it, so formats with a clear mark come before bare columns of numbers.
 READERS = (
+    Reader("seisdesk model", "models", learned_model.recognises, learned_model.read),
     Reader("QuakeML", "picks", quakeml.recognises, quakeml.read),
     Reader("SeisComP XML", "picks", bulletins.recognises_seiscomp, bulletins.read_seiscomp),
     Reader("station metadata", "stations instruments", instruments.recognises, instruments.read),
@@ -63,13 +67,16 @@ READERS = (
     Reader("NonLinLoc control", "stations models", nonlinloc_control.recognises, nonlinloc_control.read),
     Reader("Nordic", "picks", nordic.recognises, nordic.read),
     Reader("hypoDD phases", "picks", hypodd.recognises, hypodd.read),
+    Reader("hypoDD differential times", "differences", differential_times.recognises, differential_times.read),
     Reader("table of picks", "picks", csv_picks.recognises, csv_picks.read),
     Reader("table of stations", "stations", csv_stations.recognises, csv_stations.read),
     Reader("table of layers", "models", csv_model.recognises, csv_model.read),
+    Reader("table of station delays", "delays", station_delays.recognises, station_delays.read),
     Reader("table of hypocentres", "picks", csv_catalogue.recognises, csv_catalogue.read),
     Reader("Hypoinverse archive", "picks", hypoinverse_archive.recognises, hypoinverse_archive.read),
     Reader("HYPO71 cards", "picks", hypo71.recognises, hypo71.read),
     Reader("STATION0.HYP", "stations models picks", station0.recognises, station0.read),
+    Reader("Hypoinverse delays", "delays", station_delays.recognises_hypoinverse, station_delays.read_hypoinverse),
     Reader("Hypoinverse stations", "stations", hypoinverse_stations.recognises, hypoinverse_stations.read),
     Reader("hypomh structure", "models", hypomh.recognises, hypomh.read),
     Reader("VELEST model", "models", velest.recognises, velest.read),
@@ -79,12 +86,13 @@ READERS = (
 )
 _ANY_WAVEFORM = Reader("waveforms", "waveforms", lambda file: bool(file.head), waveforms.index)
 _NAMED_BY_TABLES = win_channels.read_records, win_picks.read  # so they wait for the other files
-_TABLES = {"picks": csv_picks, "stations": csv_stations, "models": csv_model}
+_TABLES = {"picks": csv_picks, "stations": csv_stations, "models": csv_model, "delays": station_delays}
 _UNKNOWN = "not a table of stations, picks or layers, nor in any other format that is read"
 # Files that often lie among the others, and that are better named than called unknown.
 _UNUSED = {
-    "differential times, which single locations do not use": re.compile(r"#\s*\d+\s+\d+(\s+\S+)?\s*\n\S+\s+\S+\s+\S+"),
-    "station delays, which are not applied": re.compile(r"(.{5} \w\w +-?\d*\.\d+( \w)? *\n){3}"),
+    "a dt.ct, which is not needed: differences of picks are formed here": re.compile(
+        r"#\s*\d+\s+\d+\s*\n(\S+ +){4}[PS]"
+    ),
     "a Hypoinverse archive with two-digit years, which is not read": re.compile(r"\d{10}[ \d]{6}[ NS][ \d]{7}[ EW]"),
     "a summary in the manner of HYPO71, which is not read": re.compile(r"\d{6,8} [ \d]{4}[ \d]{3}\.\d\d[ \d]{3}[ NS-]"),
     "a print-out of HYPO71": re.compile(r"(?s).{0,400}PROGRAM: HYPO71"),

@@ -107,6 +107,8 @@ def totals(contents: Contents, stations: int, events: int, picks: int) -> None:
         "pick": picks,
         "station": stations,
         "model": len(contents.models),
+        "station delay": len(contents.delays),
+        "differential time": sum(len(each.first) for each in contents.differential_times),
         "instrument": len({(each.id, each.start_ns) for each in contents.instruments}),
         "waveform channel": len({span.id for span in contents.waveforms}),
     }

@@ -90,7 +90,17 @@ WRITERS = {
     "nlloc-stations": Writer("NonLinLoc GTSRCE", STATIONS, ".in", "nonlinloc_control.write", _NO_EPOCHS),
     "hypoinverse-stations": Writer("Hypoinverse Stations", STATIONS, ".sta", "hypoinverse_stations.write", _NO_EPOCHS),
     "hypodd-stations": Writer("hypoDD Stations", STATIONS, ".dat", "hypodd.write_stations", _NO_EPOCHS),
-    "model": Writer("Model as CSV", MODEL, ".csv", "csv_model.write", "Moho, reflector or flat-earth setting"),
+    "model": Writer(
+        "Model as CSV", MODEL, ".csv", "csv_model.write", "corrections, Moho, reflector or flat-earth setting"
+    ),
+    "learned-model": Writer("Model with Corrections", MODEL, ".json", "learned_model.write", "stations"),
+    "delays": Writer(
+        "Station Delays as CSV",
+        MODEL,
+        ".csv",
+        "station_delays.write",
+        "layers, nor how the corrections vary with the source",
+    ),
     "miniseed": Writer(
         "Event's Waveforms as miniSEED", WAVEFORMS, ".mseed .ms", "miniseed.write", "responses or picks"
     ),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
@@ -52,17 +52,18 @@ class Catalogue:
     arrivals: Mapping[str, NDArray[Any]]
     magnitudes: Mapping[str, Floats]  # by kind: [event, value or spread or stations]
     warnings: Sequence[str]
+    extras: Mapping[str, NDArray[Any]] = field(default_factory=dict)  # more columns, a row an event
 
     @classmethod
     def unlocated(cls, picks: PickTable) -> "Catalogue":
         """Events as they were read."""
         count, rows = len(picks.event_ids), len(picks.reading)
         origins = {
-            field.name: np.zeros(count, field.type if field.type in (int, bool) else float)
-            for field in fields(Origin)
-            if field.name not in ("status", "other_minima")
+            each.name: np.zeros(count, each.type if each.type in (int, bool) else float)
+            for each in fields(Origin)
+            if each.name not in ("status", "other_minima")
         }
-        arrivals: dict[str, NDArray[Any]] = {field.name: np.full(rows, np.nan) for field in fields(Arrival)}
+        arrivals: dict[str, NDArray[Any]] = {each.name: np.full(rows, np.nan) for each in fields(Arrival)}
         arrivals |= {"use": np.where(picks.excluded, Use.EXCLUDED, Use.USED), "weight": np.zeros(rows)}
         return cls(picks, np.zeros(count, bool), [AS_READ] * count, origins, np.zeros(0), arrivals, {}, [])
 

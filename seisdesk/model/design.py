@@ -1,6 +1,6 @@
 """Plans for a network, and what is asked of them. None of this touches the real stations."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 from statistics import median_low
 from typing import NamedTuple
@@ -10,6 +10,7 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
 from seisdesk.model.station import Inventory, Station
 
+MOST_REAL_STATIONS = 200
 PLAN_FORMATS = {"CSV table": ".csv", "GeoJSON": ".geojson", "KML": ".kml"}
 # Hashizume's ways to locate, C, B and A.
 WAYS = {"known": "origin time known", "free": "origin time free", "velocity": "time and velocity free"}
@@ -21,22 +22,24 @@ class MapLayer(NamedTuple):
     unit: str
     family: str
     spans_decades: bool
+    is_signed: bool = False
+    is_more_better: bool = False
 
 
 LAYERS = {
     "epicentre_error_km": MapLayer("Epicentre error, 90 %", "km", ERRORS, True),
     "depth_error_km": MapLayer("Depth error, 90 %", "km", ERRORS, True),
-    "depth_low_km": MapLayer("Error domain: upper depth limit", "km", DOMAIN, False),
+    "depth_low_km": MapLayer("Error domain: upper depth limit", "km", DOMAIN, False, is_more_better=True),
     "depth_high_km": MapLayer("Error domain: lower depth limit", "km", DOMAIN, False),
     "epicentre_shift_km": MapLayer("Error domain: epicentre shift", "km", DOMAIN, True),
     "origin_time_shift_s": MapLayer("Error domain: origin-time shift", "s", DOMAIN, True),
     "gap_deg": MapLayer("Azimuthal gap", "°", GEOMETRY, False),
     "smallest_magnitude": MapLayer("Smallest magnitude", "ML", GEOMETRY, False),
     "wrong_time_epicentre_km": MapLayer("Wrong origin time: epicentre shift", "km", WRONG_TIME, True),
-    "wrong_time_depth_km": MapLayer("Wrong origin time: depth shift", "km", WRONG_TIME, False),
+    "wrong_time_depth_km": MapLayer("Wrong origin time: depth shift", "km", WRONG_TIME, False, is_signed=True),
     "wrong_time_rms_s": MapLayer("Wrong origin time: RMS", "s", WRONG_TIME, True),
     "wrong_model_epicentre_km": MapLayer("Wrong structure: epicentre shift", "km", WRONG_MODEL, True),
-    "wrong_model_depth_km": MapLayer("Wrong structure: depth shift", "km", WRONG_MODEL, False),
+    "wrong_model_depth_km": MapLayer("Wrong structure: depth shift", "km", WRONG_MODEL, False, is_signed=True),
     "wrong_model_rms_s": MapLayer("Wrong structure: RMS", "s", WRONG_MODEL, True),
 }
 
@@ -105,6 +108,16 @@ class Scenario:
         return next(code for number in range(1, len(codes) + 2) if (code := f"N{number}") not in codes)
 
 
+def box_around(stations: Sequence[PlannedStation]) -> Region | None:
+    """None if they span no area."""
+    norths = [each.latitude for each in stations]
+    easts = [stations[0].longitude + (each.longitude - stations[0].longitude + 180) % 360 - 180 for each in stations]
+    if len(stations) < 3 or min(norths) == max(norths) or not 0 < max(easts) - min(easts) < 90:
+        return None
+    (south, north), (west, east) = (min(norths), max(norths)), (min(easts), max(easts))
+    return Region("Target", (south, south, north, north), (west, east, east, west))
+
+
 @dataclass(frozen=True)
 class Design:
     """`section` has the two ends of a line. `centre` places the map of a project that has no stations."""
@@ -117,10 +130,22 @@ class Design:
     centre: tuple[float, float] | None = None
 
     @classmethod
-    def of(cls, inventory: Inventory) -> "Design":
-        """With the stations that ran last, so that a temporary deployment long ago does not count."""
-        stations = inventory.at(max((station.span_ns[1] for station in inventory.stations), default=0) - 1).values()
-        return cls((Scenario("Existing network" if stations else "Plan", tuple(map(PlannedStation.of, stations))),))
+    def of(cls, inventory: Inventory, near: Sequence[Station] = ()) -> "Design":
+        """With the stations that ran last, one for each place, and the box around them as the target.
+
+        Of too many, it takes those nearest to the first of `near`, or to the middle of the list.
+        """
+        running = inventory.at(max((station.span_ns[1] for station in inventory.stations), default=0) - 1).values()
+        places = {
+            (round(s.latitude, 3), round(s.longitude % 360, 3), round(s.depth_km, 1)): s for s in reversed(running)
+        }
+        stations, name = list(reversed(places.values())), "Existing network" if places else "Plan"
+        if len(stations) > MOST_REAL_STATIONS:
+            middle = (near or sorted(stations, key=lambda each: each.latitude)[len(stations) // 2 :])[0]
+            nearest = set(sorted(stations, key=middle.km_from)[:MOST_REAL_STATIONS])
+            stations, name = [each for each in stations if each in nearest], f"Nearest {MOST_REAL_STATIONS} stations"
+        planned = tuple(map(PlannedStation.of, stations))
+        return cls((Scenario(name, planned),), target=box_around(planned))
 
     @property
     def scenario(self) -> Scenario:

@@ -9,6 +9,7 @@ from typing import NamedTuple
 from seisdesk.model.errors import InputError
 from seisdesk.model.origin import Origin, ReportedOrigin
 from seisdesk.model.pick import Pick
+from seisdesk.model.relocation import Placement
 from seisdesk.model.times import SECOND_NS
 
 KINDS = ("earthquake", "blast", "other")
@@ -52,6 +53,7 @@ class Event:
     key: int = 0  # its row in a project; 0 outside one
     reported: tuple[ReportedOrigin, ...] = ()  # the preferred one first
     documents: tuple[Document, ...] = field(default=(), repr=False)
+    placement: Placement | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         for name, allowed in ("kind", KINDS), ("review", REVIEWS):

@@ -17,6 +17,7 @@ class EventColumns:
         self._rows = {key: row for row, key in enumerate(self.keys)}
         self.time_ns: Ints = np.array([event.time_ns for event in events], np.int64)
         self.places: Floats = np.array([[e.latitude for e in events], [e.longitude for e in events]], float)
+        self.depths_km: Floats = np.array([event.depth_km for event in events], float)
         self.revised: list[int] | None = None
 
     def following(self, summaries: Mapping[int, EventSummary], keys: Collection[int]) -> "EventColumns":
@@ -27,4 +28,5 @@ class EventColumns:
         for key, row in zip(keys, self.revised, strict=True):
             event = summaries[key]
             self.time_ns[row], self.places[:, row] = event.time_ns, (event.latitude, event.longitude)
+            self.depths_km[row] = np.nan if event.depth_km is None else event.depth_km
         return self

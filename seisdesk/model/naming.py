@@ -19,8 +19,10 @@ _UNITS = {
     "_ns": ("", 0),
     "_s": ("s", 3),
 }
-_FINER = {"latitude": 4, "longitude": 4, "vp_vs": 3, "p_value": 3, "period": 2, "length": 1}
+_FINER = {"latitude": 4, "longitude": 4, "vp_vs": 3, "p_value": 3, "period": 2, "length": 1, "relative": 3}
 _SPELLINGS = {
+    "depth_low": "upper_depth_limit",
+    "depth_high": "lower_depth_limit",
     "vp_vs": "Vp/Vs",
     "sxs_minus_s": "SxS−S",
     "s_minus_p": "S−P",

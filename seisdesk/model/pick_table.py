@@ -88,6 +88,23 @@ class PickTable:
             {name: np.concatenate([table.numbers[name] for table in tables])[order] for name in NUMBER_FIELDS},
         )
 
+    def only(self, events: Ints) -> "PickTable":
+        """Those events, in that order."""
+        sizes = np.diff(self.starts)[events]
+        starts = np.append(0, sizes.cumsum())
+        rows = np.arange(starts[-1]) + np.repeat(self.starts[events] - starts[:-1], sizes)
+        used, reading = np.unique(self.reading[rows], return_inverse=True)
+        return PickTable(
+            [self.event_ids[k] for k in events.tolist()],
+            starts,
+            [self.readings[k] for k in used.tolist()],
+            reading,
+            self.time_ns[rows],
+            self.excluded[rows],
+            {name: column[rows] for name, column in self.numbers.items()},
+            None if self.source is None else [self.source[k] for k in events.tolist()],
+        )
+
     @property
     def event_of_row(self) -> Ints:
         return np.repeat(np.arange(len(self.event_ids)), np.diff(self.starts))

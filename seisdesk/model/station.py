@@ -112,6 +112,7 @@ class Inventory:
     def __init__(self, stations: Iterable[Station], aliases: Mapping[StationKey, StationKey] | None = None) -> None:
         self.stations, self.aliases = tuple(stations), aliases or {}
         self._keys: dict[tuple[str, str], StationKey] = {}
+        self._marks: dict[tuple[str, str], int] = {}
         self._by_code: dict[str, list[int]] = defaultdict(list)
         for index, station in enumerate(self.stations):
             self._by_code[station.code.casefold()].append(index)
@@ -142,6 +143,13 @@ class Inventory:
             keys = {self.stations[index].key for index in self.candidates(network, code)}
             self._keys[network, code] = keys.pop() if len(keys) == 1 else self._meant(network, code)
         return self._keys[network, code]
+
+    def place_mark(self, network: str, code: str) -> int:
+        """A number that changes if the station of that name is moved."""
+        if (network, code) not in self._marks:
+            places = {self.stations[index].position for index in self.candidates(network, code)}
+            self._marks[network, code] = sum(round(1e5 * (a + 3 * b) + 1e3 * depth) for a, b, depth in places)
+        return self._marks[network, code]
 
     def at(self, time_ns: int | None) -> dict[StationKey, Station]:
         """The stations that were running then; with no time, the last listed epoch of each."""

@@ -2,9 +2,10 @@
 
 import math
 from collections.abc import Iterable
-from dataclasses import KW_ONLY, astuple, dataclass, replace
+from dataclasses import KW_ONLY, astuple, dataclass, field, replace
 from itertools import pairwise
 
+from seisdesk.model.corrections import Corrections, StationDelay
 from seisdesk.model.errors import InputError
 from seisdesk.model.settings import HIGHEST_SOURCE_KM
 
@@ -66,6 +67,7 @@ class VelocityModel:
 
     `moho_km` serves Pn, Pg, PmP and their kin, and `reflector_km` is the 'x' of SxS. Left at None,
     each is taken from the layers. `flat_earth` suits a model that a flat-earth program produced.
+    `corrections` are station delays, and the anomalies that a relocation has learned.
     """
 
     layers: tuple[Layer, ...]
@@ -74,6 +76,7 @@ class VelocityModel:
     moho_km: float | None = None
     reflector_km: float | None = None
     flat_earth: bool = False
+    corrections: Corrections | None = field(default=None, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "layers", tuple(self.layers))
@@ -139,6 +142,15 @@ class VelocityModel:
             if layers == self.layers
             else replace(self, layers=layers, name=f"{self.name.removesuffix(', edited')}, edited")
         )
+
+    def with_delays(self, delays: Iterable[StationDelay]) -> "VelocityModel":
+        """In place of all its corrections. Of two for one station, the later counts."""
+        latest = {(each.network, each.station): each for each in delays}
+        name = f"{self.name.removesuffix(' with delays')} with delays"
+        return replace(self, name=name, corrections=Corrections(tuple(latest.values())))
+
+    def without_corrections(self) -> "VelocityModel":
+        return replace(self, corrections=None)
 
     def with_layer(self, index: int, **changes: float) -> "VelocityModel":
         return self.with_layers(

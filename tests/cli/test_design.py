@@ -9,7 +9,7 @@ import seisdesk
 from seisdesk.analysis.design import network_of, target_sources
 from seisdesk.core.geodesy import LocalPlane
 from seisdesk.core.network.accuracy import linear_errors_km
-from seisdesk.model.design import DesignSettings, PlannedStation, Scenario
+from seisdesk.model.design import DesignSettings, PlannedStation, Scenario, box_around
 from tests.support.studies import result_of, run, study_of
 
 
@@ -49,7 +49,7 @@ def test_three_suggested_sites_beat_a_thousand_random_placements(tottori, data):
     plane, scenario = LocalPlane.around(*np.transpose([(s.latitude, s.longitude) for s in real])), Scenario("", real)
     study, targets = (
         study_of(model=seisdesk.read_model(data / "tottori/half-space.csv")),
-        target_sources(plane, 10, None, None, [scenario]),
+        target_sources(plane, 10, box_around(real), None, [scenario]),
     )
 
     def mean_error_km(places):
@@ -108,6 +108,8 @@ def test_a_plan_is_written_three_ways_and_a_map_as_a_table(five, tmp_path):
         (["--at", 134, 35], 2, "latitude and then"),
         (["--depth", 900], 2, "depth must be"),
         (["--model-error", 2], 2, "share of travel time"),
+        (["--moves"], 2, "go with --suggest"),
+        (["--magnitude", -3], 1, "locate nothing"),
         (["--scenario", "B"], 2, "no scenario B"),
         (["--at", 35, 134, "--magnitude", -3], 1, "Too few stations"),
     ],
@@ -115,3 +117,16 @@ def test_a_plan_is_written_three_ways_and_a_map_as_a_table(five, tmp_path):
 def test_what_is_refused(five, arguments, code, words):
     status, _, errors = run("design", *five, *arguments)
     assert status == code and words in errors
+
+
+def test_a_small_target_in_a_large_network_gets_sites_near_it_and_apart(data):
+    stations = data / "alpine-fault/STATION0.HYP"
+    inputs = "--stations", stations, "--model", stations, "--picks", data / "alpine-fault/REA"
+    found = result_of("design", *inputs, "--catalogue", "--suggest", 3)
+    places = LocalPlane(-43.33, 170.36).points(*np.transpose([(s["latitude"], s["longitude"]) for s in found["sites"]]))
+    assert np.hypot(*places.T).max() < 25 and np.linalg.norm(places - np.roll(places, 1, axis=0), axis=1).min() > 0.5
+
+
+def test_two_stations_locate_nothing(tmp_path):
+    (path := tmp_path / "two.csv").write_text("station,latitude,longitude\nA,35,134\nB,35,134.3\nb2,35,134.3\n")
+    assert run("design", "--stations", path, "--model", "iasp91", "--at", 35.3, 134.15)[0] == 1

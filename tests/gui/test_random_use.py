@@ -3,7 +3,15 @@ import random
 import pytest
 
 # Those that open a dialog, or leave the window, need an answer that a random hand cannot give.
-_LEFT_OUT = "File/", "Help/", "Traces/Move/Go to Time", "Event/Search All", "View/Theme", "Network/"
+_LEFT_OUT = (
+    "File/",
+    "Help/",
+    "Traces/Move/Go to Time",
+    "Event/Search All",
+    "View/Theme",
+    "Network/",
+    "Event/Catalogue/Master",
+)
 
 
 @pytest.mark.parametrize("seed", [1, 2])

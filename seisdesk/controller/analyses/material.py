@@ -44,24 +44,24 @@ class Material:
             raise NoAnswer("Choose an event, or pick one.")
         return event
 
-    def events(self, most: int = MOST_EVENTS) -> list[Event]:
-        """Those not rejected. Of too many, the nearest in time to the one in hand."""
+    def events(self, most: int = MOST_EVENTS, is_spread: bool = False) -> list[Event]:
+        """Those not rejected. Of too many, the nearest in time to the one in hand, or some from all its time."""
         state, current = self.state, self.current
         if not state.project:
             return []
         apart = np.abs(state.columns.time_ns / 1e9 - (current.reference_ns / 1e9 if current else 0))
+        apart = np.random.default_rng(0).random(len(apart)) if is_spread else apart
         near = (state.summaries[state.columns.keys[row]] for row in np.sort(np.argsort(apart)[:most]).tolist())
         wanted = {summary.key: summary for summary in near if summary.review != "rejected"}
         # Any change to an event replaces its summary.
         kept = {key: entry for key, entry in self._loaded.items() if state.summaries.get(key) is entry[0]}
         fresh = state.project.events(wanted.keys() - kept.keys())
         self._loaded = (
-            kept if len(kept) < 3 * MOST_EVENTS else {key: kept[key] for key in wanted.keys() & kept.keys()}
+            kept if len(kept) < 4 * MOST_EVENTS else {key: kept[key] for key in wanted.keys() & kept.keys()}
         ) | {event.key: (wanted[event.key], event) for event in fresh}
         if len(apart) > most:
-            self.caution = (
-                f"These are the {most:,} events nearest in time, of {len(apart):,}. The subcommand takes all."
-            )
+            which = f"{most:,} events drawn at random" if is_spread else f"the {most:,} events nearest in time"
+            self.caution = f"These are {which}, of {len(apart):,}." + " The subcommand takes all." * (not is_spread)
         events = [current if current and key == current.key else self._loaded[key][1] for key in wanted]
         return sorted(events, key=lambda event: event.key)
 

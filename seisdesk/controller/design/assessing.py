@@ -61,7 +61,9 @@ class Assessing(QObject):
             return Following(self, material, lambda: (self._common(but_layer=True), inputs()), prepare, title)
 
         self.map = refined(lambda: self.corners_km, self._map, "Computing the exact map")
-        self.section = refined(lambda: planning.design.section, self._section, "Computing the exact section")
+        self.section = refined(
+            lambda: (planning.design.section, self._levels.get("map")), self._section, "Computing the exact section"
+        )
         self.comparison = refined(
             lambda: (self.corners_km, planning.design.scenarios, self.choices.other, self._aim()),
             self._comparison,
@@ -160,7 +162,7 @@ class Assessing(QObject):
             if as_new:
                 planning.add_scenario(suggestion.scenario)
             else:
-                planning.store(planning.stored.with_scenario(suggestion.scenario), "Take the suggested sites")
+                planning.store(planning.aimed.with_scenario(suggestion.scenario), "Take the suggested sites")
 
     @property
     def source_place(self) -> LocalPlane | None:
@@ -191,11 +193,15 @@ class Assessing(QObject):
         from seisdesk.analysis.design import levels_for
 
         held, is_held = self._levels.get(name, ()), self._planning.is_dragging
+        if name == "section" and self.map.shown and "map" in self._levels:
+            held, is_held = self._levels["map"], True
 
         def scaled(field: "Field", values: Floats | None) -> "Field":
             spread = field.values if values is None else values
             return field.contoured(
-                held if held and is_held else levels_for(field.layer, spread, held, name == "difference")
+                held
+                if held and is_held
+                else levels_for(field.layer, spread, held, name == "difference" or LAYERS[field.layer].is_signed)
             )
 
         return scaled
@@ -203,6 +209,7 @@ class Assessing(QObject):
     def _hold_levels(self, name: str, field: "Field | None") -> None:
         if field and field.settings == self.settings:
             self._levels[name] = field.levels
+            self.section.check()
 
     def _hold_compared_levels(self) -> None:
         if found := self.comparison.result:

@@ -17,13 +17,12 @@ from seisdesk.core.geodesy import LocalPlane
 from seisdesk.io.project.journal import Step
 from seisdesk.model.analyses import Region
 from seisdesk.model.arrays import Floats
-from seisdesk.model.design import Design, PlannedStation, Scenario
+from seisdesk.model.design import Design, PlannedStation, Scenario, box_around
 from seisdesk.model.errors import InputError
 from seisdesk.model.station import Inventory
 from seisdesk.model.words import counted
 
 ADD, SOURCE, TARGET, ALLOWED, SECTION = TOOLS = "Add Station", "Probe", "Target", "Allowed Area", "Section"
-_MOST_REAL_STATIONS = 200
 
 
 class Planning(QObject):
@@ -52,20 +51,15 @@ class Planning(QObject):
         """Of a list that spans the world, the stations nearest to the event in hand."""
         state = self._state
         if not (self._real and self._real[0] is state.inventory):
-            design = Design.of(state.inventory)
-            if len(stations := design.scenario.stations) > _MOST_REAL_STATIONS:
-                picked = [
-                    state.inventory.stations[k]
-                    for pick in state.picks
-                    for k in state.inventory.candidates(pick.network, pick.station)
-                ]
-                plane = plane_around(picked or stations)
-                assert plane
-                distances = np.hypot(*plane.project(*np.transpose([(s.latitude, s.longitude) for s in stations])))
-                design = design.with_stations(stations[k] for k in np.sort(distances.argsort()[:_MOST_REAL_STATIONS]))
-                design = design.with_scenario(replace(design.scenario, name=f"Nearest {_MOST_REAL_STATIONS} stations"))
-            self._real = state.inventory, design
+            inventory, picks = state.inventory, sorted(state.picks, key=lambda pick: pick.time_ns)
+            picked = [inventory.stations[k] for pick in picks for k in inventory.candidates(pick.network, pick.station)]
+            self._real = inventory, Design.of(inventory, picked)
         return self._real[1]
+
+    @property
+    def aimed(self) -> Design:
+        """With a target that stays put, so that figures before and after a change can be compared."""
+        return replace(self.stored, target=self.stored.target or box_around(self.stored.scenario.stations))
 
     def _start_over(self) -> None:
         self.selected = ""
@@ -178,7 +172,7 @@ class Planning(QObject):
             before = self.stored.scenario
             self.store(self.stored.with_scenario(after := before.with_candidates(found)), "Add candidate sites")
             added = len(after.stations) - len(before.stations)
-            left = f" {counted(len(found) - added, 'name')} were taken and left out." * (added < len(found))
+            left = f" Left out, as the name is taken: {len(found) - added}." * (added < len(found))
             self._state.said.emit(f"{counted(added, 'candidate')} added, switched off.{left}")
 
         self._reading.run(
@@ -198,7 +192,7 @@ class Planning(QObject):
         scenarios = self.stored.scenarios
         names = itertools.chain(filter(None, [name]), (f"Plan {number}" for number in itertools.count(1)))
         name = next(name for name in names if name not in (each.name for each in scenarios))
-        design = replace(self.stored, scenarios=(*scenarios, replace(like, name=name)), current=len(scenarios))
+        design = replace(self.aimed, scenarios=(*scenarios, replace(like, name=name)), current=len(scenarios))
         self.store(design, f"Add the scenario {name}")
 
     def rename_scenario(self, name: str) -> None:
@@ -217,7 +211,7 @@ class Planning(QObject):
 
     def draw(self, tool: str, line_km: Floats) -> None:
         """A target takes the place of the last one, and allowed areas add up."""
-        if len(line_km) < 3 and tool != SECTION:
+        if tool != SECTION and (len(line_km) < 3 or np.linalg.cond(line_km - line_km.mean(axis=0)) > 100):
             self._state.said.emit("Draw a loop.")
             return
         region = self.geography.region(tool, line_km[[0, -1]] if tool == SECTION else line_km)

@@ -65,7 +65,10 @@ STATE = np.dtype(
     align=True,
 )
 
-# One row for each event. `time` and `time_error` go in too, where the origin time is fixed.
+# Where an event is known to be, if the latitude is a number. A time of NaN is solved for.
+KNOWN = np.dtype([*_floats("latitude longitude depth time time_error"), ("covariance", "f8", (3, 3))], align=True)
+
+# One row for each event. `model_error` goes in too, and so do `time` and `time_error` where the origin time is fixed.
 OUTCOME = np.dtype(
     [
         *_floats("latitude longitude depth time scale semi_major semi_minor major_azimuth depth_low depth_high"),

@@ -1,31 +1,35 @@
 """Locating a catalogue on all cores, or one event with its posterior."""
 
-import os
 import threading
 from collections.abc import Iterable
-from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import numpy as np
 
-from seisdesk.core.location.layout import FAILED, NO_S_MINUS_P, OUTCOME, Work
+from seisdesk.core.location.layout import FAILED, KNOWN, NO_S_MINUS_P, OUTCOME, Work
 from seisdesk.core.location.links import LinkedPicks, link_picks
 from seisdesk.core.location.origin_time import fix_from_s_minus_p
 from seisdesk.core.location.posterior import DRAFT_SPACING, SPACING
 from seisdesk.core.location.solve import solve_events
 from seisdesk.core.location.status import status_text
 from seisdesk.core.magnitude import rate_events
-from seisdesk.model.arrays import Floats, Records
+from seisdesk.core.threads import in_chunks
+from seisdesk.model.arrays import Bools, Floats, Records
 from seisdesk.model.catalogue import Catalogue, Solution
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import MOST_PICKS, Event
 from seisdesk.model.origin import Use
 from seisdesk.model.pick_table import PickTable
+from seisdesk.model.placing import basis_of, inputs_of
 from seisdesk.model.progress import Progress
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station
 from seisdesk.model.times import SECOND_NS
 from seisdesk.model.velocity import VelocityModel
+
+if TYPE_CHECKING:
+    from seisdesk.core.location.correcting import Corrector
 
 _ORIGIN_COLUMNS = {
     "latitude": "latitude",
@@ -49,6 +53,7 @@ _ORIGIN_COLUMNS = {
     "time_error_s": "time_error",
     "model_error": "model_error",
 }
+_PLACE = "latitude", "longitude", "depth"
 _ARRIVAL_COLUMNS = {
     "residual_s": "residual",
     "distance_km": "distance",
@@ -65,9 +70,12 @@ class Posterior:
     cells: Records
     lattice: Floats
     ceiling_km: float
+    is_placed: bool = False  # by a relocation of the catalogue
 
 
-class _Run:
+class Locator:
+    """Locates the same picks as often as asked. Between runs their `sigma` and the `knowns` may be changed."""
+
     def __init__(
         self,
         picks: PickTable,
@@ -82,9 +90,40 @@ class _Run:
         if self._most > MOST_PICKS:
             name = picks.event_ids[int(sizes.argmax())]
             raise InputError(f"event {name} has {self._most} picks; at most {MOST_PICKS} can be located together")
-        self._picks, self._settings, self._scratch = picks, settings, threading.local()
-        self._linked: LinkedPicks = link_picks(picks, inventory, model, settings)
-        self.outcomes = np.zeros(len(sizes), OUTCOME)
+        self.picks, self.model, self._settings, self._scratch = picks, model, settings, threading.local()
+        self.linked: LinkedPicks = link_picks(picks, inventory, model, settings)
+        self.rows, self.outcomes = self.linked.observations, np.zeros(len(sizes), OUTCOME)
+        self.times_s, self.uses = self.rows["time"].copy(), self.rows["use"].copy()  # before any correction or solution
+        self.stated_s = self.rows["sigma"].copy()
+        self.knowns = np.zeros(len(sizes), KNOWN)
+        self.knowns["latitude"] = np.nan
+        self.model_errors = np.full(len(sizes), settings.model_error)
+        self._take_placements(inventory)
+
+    def _take_placements(self, inventory: Inventory) -> None:
+        inputs = ""
+        for index, event in enumerate(self.picks.source or ()):
+            if placed := event.placement:
+                inputs = inputs or inputs_of(self.model, self._settings)
+                if placed.basis == basis_of(event, inventory, inputs):
+                    time_s = (placed.time_ns - int(self.linked.reference_ns[index])) / SECOND_NS
+                    self.knowns[index] = *placed[:3], time_s, placed.time_error_s, np.reshape(placed.covariance, (3, 3))
+
+    @property
+    def is_located(self) -> Bools:
+        return self.outcomes["flags"] & FAILED == 0
+
+    @property
+    def places(self) -> Floats:
+        """Rows of latitude, longitude and depth."""
+        return self.places_of(slice(None))
+
+    def places_of(self, events: slice) -> Floats:
+        return np.column_stack([self.outcomes[name][events] for name in _PLACE])
+
+    @property
+    def known_places(self) -> Floats:
+        return np.column_stack([self.knowns[name] for name in _PLACE])
 
     @property
     def work(self) -> Work:
@@ -95,68 +134,81 @@ class _Run:
             work.state["fixed_km"] = self._settings.fix_depth_km or 0.0
             work.state["solve_scale"], work.state["robust"] = self._settings.solve_velocity, self._settings.robust
             work.state["spacing"] = self._spacing
-            work.state["prior_error"] = self._settings.model_error
         return self._scratch.work
 
+    def correct(self, corrector: "Corrector", places: Floats, has_place: Bools) -> None:
+        """Take the corrections out of the times. An event with no place gets the station delays alone."""
+        link, event = self.rows["link"], self.picks.event_of_row
+        corrections, own = np.append(corrector.delays_s, 0)[link], np.flatnonzero((link >= 0) & has_place[event])
+        if corrector.anomalies and len(own):
+            corrections[own] = corrector.corrections_s(link[own], event[own], places)
+        self.rows["time"] = self.times_s - corrections
+
+    def _settle_corrections(self, progress: Progress | None) -> None:
+        """Those that depend on the source are taken at its last solution, for which two rounds do."""
+        from seisdesk.core.location.correcting import Corrector
+
+        corrector, is_known = Corrector(self.linked.links, self.model), np.isfinite(self.knowns["latitude"])
+        self.correct(corrector, places := self.known_places, is_known)
+        for _ in range(2 if corrector.anomalies and not is_known.all() else 0):
+            self.solve(False, progress)
+            places = np.where(is_known[:, None], self.known_places, self.places)
+            self.correct(corrector, places, is_known | self.is_located)
+            self.model_errors = self._settings.model_error * corrector.remaining_error(places)
+        if corrector.anomalies:
+            self.model_errors = self._settings.model_error * corrector.remaining_error(places)
+
     def locate(self, progress: Progress | None) -> Catalogue:
-        outcomes, rows = self.outcomes, self._linked.observations
-        outcomes["time"] = np.nan
-        time_fixed = np.zeros(len(outcomes), bool)
+        outcomes, time_fixed = self.outcomes, np.zeros(len(self.outcomes), bool)
+        if self.model.corrections:
+            self._settle_corrections(progress)
+        self.solve(self._settings.uncertainty == "posterior" and self._settings.origin_time == "free", progress)
         if self._settings.origin_time == "s-p":
-            self._solve(False, progress)
-            time, error = fix_from_s_minus_p(
-                self._linked, self._picks.event_of_row, outcomes, self._settings.model_error
-            )
+            time, error = fix_from_s_minus_p(self.linked, self.picks.event_of_row, outcomes, self._settings.model_error)
             time_fixed = np.isfinite(time)
             outcomes[:] = np.zeros(1, OUTCOME)
             outcomes["time"], outcomes["time_error"], outcomes["flags"] = time, error, ~time_fixed * NO_S_MINUS_P
-        self._solve(self._settings.uncertainty == "posterior", progress)
+            self._solve(self._settings.uncertainty == "posterior", progress)
+        return self.catalogue(time_fixed)
 
-        located = outcomes["flags"] & FAILED == 0
+    def catalogue(self, time_fixed: Bools | None = None) -> Catalogue:
+        """Of the last solution, whose arrays it shares."""
+        outcomes, rows, located = self.outcomes, self.rows, self.is_located
         with np.errstate(divide="ignore", invalid="ignore"):
             origins = {
-                "time_ns": self._linked.reference_ns
+                "time_ns": self.linked.reference_ns
                 + np.round(np.where(located, outcomes["time"], 0) * SECOND_NS).astype(np.int64),
                 **{name: outcomes[field] for name, field in _ORIGIN_COLUMNS.items()},
                 "velocity_factor": 1 / outcomes["scale"],
                 "velocity_factor_error": outcomes["scale_error"] / outcomes["scale"] ** 2,
                 "depth_fixed": np.full(len(outcomes), self._settings.fix_depth_km is not None),
-                "time_fixed": time_fixed,
+                "time_fixed": np.zeros(len(outcomes), bool) if time_fixed is None else time_fixed,
             }
         arrivals = {name: rows[field] for name, field in _ARRIVAL_COLUMNS.items()}
         status = [status_text(flags) for flags in outcomes["flags"].tolist()]
         arrivals |= {"use": rows["use"], "weight": rows["weight"]}
         arrivals["magnitude"], magnitudes = rate_events(
-            self._picks, arrivals, outcomes["depth"], self._settings.magnitudes
+            self.picks, arrivals, outcomes["depth"], self._settings.magnitudes
         )
         return Catalogue(
-            self._picks, located, status, origins, outcomes["minima"], arrivals, magnitudes, self._linked.warnings
+            self.picks, located, status, origins, outcomes["minima"], arrivals, magnitudes, self.linked.warnings
         )
 
+    def solve(self, posterior: bool = False, progress: Progress | None = None) -> None:
+        """Afresh, from the rows' times as they stand."""
+        self.outcomes[:] = np.zeros(1, OUTCOME)
+        self.outcomes["time"], self.rows["use"] = np.nan, self.uses
+        self._solve(posterior, progress)
+
     def _solve(self, posterior: bool, progress: Progress | None) -> None:
-        links, rows, starts = self._linked.links, self._linked.observations, self._picks.starts
-        sheets, records, total = links.sheets, links.records, len(self.outcomes)
-        size = 16 if posterior else 256
+        links, rows, starts = self.linked.links, self.rows, self.picks.starts
+        sheets, records, self.outcomes["model_error"] = links.sheets, links.records, self.model_errors
 
-        def solve_from(first: int) -> int:
-            last = min(first + size, total)
-            solve_events(
-                self.work, sheets, records, rows, starts[first : last + 1], self.outcomes[first:last], posterior
-            )
-            return last
+        def solve(part: slice) -> None:
+            own = starts[part.start : part.stop + 1], self.knowns[part], self.outcomes[part]
+            solve_events(self.work, sheets, records, rows, *own, posterior)
 
-        if total <= size:
-            solve_from(0)
-        else:
-            pool = ThreadPoolExecutor(
-                len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-            )
-            try:
-                for done in pool.map(solve_from, range(0, total, size)):
-                    if progress:
-                        progress(done, total)
-            finally:
-                pool.shutdown(cancel_futures=True)
+        in_chunks(solve, len(self.outcomes), 16 if posterior else 256 if len(self.outcomes) > 2000 else 32, progress)
         failed = np.repeat(self.outcomes["flags"] & FAILED != 0, np.diff(starts))
         blank = np.flatnonzero(failed | (rows["link"] < 0))
         for field in _ARRIVAL_COLUMNS.values():
@@ -174,15 +226,21 @@ def locate_catalogue(
 ) -> Catalogue:
     """Events are independent: each gets the same solution alone as in any catalogue."""
     inventory = stations if isinstance(stations, Inventory) else Inventory(stations)
-    return _Run(picks, inventory, model, settings).locate(progress)
+    return Locator(picks, inventory, model, settings).locate(progress)
 
 
 def locate_event(
     event: Event, inventory: Inventory, model: VelocityModel, settings: LocationSettings, is_draft: bool = False
 ) -> tuple[Solution, Posterior]:
     """A draft, for a drag, has the same hypocentre and a coarser posterior."""
-    run = _Run(PickTable.from_events([event]), inventory, model, settings, is_draft)
+    run = Locator(PickTable.from_events([event]), inventory, model, settings, is_draft)
     solution = run.locate(None).solution(0, event)
     state = run.work.state[0]
     cells = run.work.cells[: state["cells"]]
-    return solution, Posterior(run.outcomes["covariance"][0], cells, state["lattice"], float(state["ceiling"]))
+    return solution, Posterior(
+        run.outcomes["covariance"][0],
+        cells,
+        state["lattice"],
+        float(state["ceiling"]),
+        bool(np.isfinite(run.knowns["latitude"][0])),
+    )

@@ -49,6 +49,19 @@ def _times_s(
     return times / origin.velocity_factor
 
 
+def _corrections_s(origin: Origin, pairs: Sequence[tuple[Station, RayPath]], model: VelocityModel) -> Floats | float:
+    if not (model.corrections and pairs):
+        return 0.0
+    from seisdesk.core.location.correcting import Corrector
+
+    links = Links(model)
+    link, place = (
+        np.array([links.number(*pair) for pair in pairs]),
+        (origin.latitude, origin.longitude, origin.depth_km),
+    )
+    return Corrector(links, model).corrections_s(link, 0 * link, np.array([place]))
+
+
 def travel_time_curves(
     origin: Origin, distances_km: Sequence[float], phases: Iterable[str], model: VelocityModel
 ) -> dict[str, Floats]:
@@ -67,9 +80,8 @@ def predict_arrivals(
     places = np.array([(station.latitude, station.longitude) for station in stations]).reshape(-1, 2)
     geometry = distance_and_azimuths(origin.latitude, origin.longitude, places[:, 0], places[:, 1])
     pairs = [(station, path) for station in stations for path in paths.values()]
-    rows = (
-        _times_s(origin, pairs, np.repeat(geometry[0], len(paths)), model).reshape(len(stations), len(paths)).tolist()
-    )
+    times = _times_s(origin, pairs, np.repeat(geometry[0], len(paths)), model) + _corrections_s(origin, pairs, model)
+    rows = times.reshape(len(stations), len(paths)).tolist()
     return {
         station: Prediction(
             distance,

@@ -195,14 +195,43 @@ def _set_errors(work: Work, sheets: Sheets, point: Point, cost: float, outcome: 
     outcome.scale_error = math.sqrt(state.inflation * work.covariance[SCALE, SCALE]) if state.solve_scale else 0.0
 
 
+@subkernel
+def _place(work: Work, sheets: Sheets, known: Record, observations: Records, outcome: Record) -> None:
+    """Move a located event to where it is known to be. Its blunders stay those of the free solution."""
+    state, time = work.state[0], known.time
+    centre_on(work, known.latitude, known.longitude)
+    if math.isnan(time):
+        predict(work, sheets, Point(0.0, 0.0, known.depth, 0.0, 1.0), state.count)
+        time = total = 0.0
+        for i in range(state.count):
+            pick = work.picks[i]
+            time, total = time + pick.residual / pick.noise, total + 1 / pick.noise
+        time /= total
+    describe_picks(work, sheets, Point(0.0, 0.0, known.depth, time, 1.0), observations)
+    outcome.latitude, outcome.longitude, outcome.depth = known.latitude, known.longitude, known.depth
+    outcome.time, outcome.time_error, outcome.scale = time, known.time_error, 1.0
+    state.modes, state.ceiling = 1, min(state.ceiling, known.depth)
+    for i in range(3):
+        for j in range(3):
+            outcome.covariance[i, j] = known.covariance[i, j]
+
+
 @kernel
 def solve_events(
-    work: Work, sheets: Sheets, links: Records, observations: Records, starts: Ints, outcomes: Records, posterior: bool
+    work: Work,
+    sheets: Sheets,
+    links: Records,
+    observations: Records,
+    starts: Ints,
+    knowns: Records,
+    outcomes: Records,
+    posterior: bool,
 ) -> None:
     """Locate event k from the rows `starts[k]` to `starts[k + 1]`. The last one's cells stay in `work`."""
     state = work.state[0]
     for event in range(len(outcomes)):
         outcome = outcomes[event]
+        state.prior_error = outcome.model_error
         state.fixed_time = not math.isnan(outcome.time)
         state.known_time, state.time_precision = outcome.time, outcome.time_error**-2 if state.fixed_time else 0.0
         cost, point, state.cells = 0.0, Point(0.0, 0.0, 0.0, 0.0, 1.0), 0
@@ -220,10 +249,14 @@ def solve_events(
         outcome.latitude, outcome.longitude = work.modes[0].latitude, work.modes[0].longitude
         outcome.depth, outcome.time, outcome.scale = point.depth, point.time, point.scale
         outcome.model_error = state.model_error
+        is_known = not math.isnan(knowns[event].latitude)
+        if is_known:
+            _place(work, sheets, knowns[event], observations, outcome)
         describe_coverage(work, observations, outcome)
-        _keep_distinct_modes(work, sheets)
-        _set_errors(work, sheets, point, cost, outcome)
-        if posterior:
+        if not is_known:
+            _keep_distinct_modes(work, sheets)
+            _set_errors(work, sheets, point, cost, outcome)
+        if posterior and not is_known:
             sample_posterior(work, sheets, point, outcome.covariance)
             posterior_regions(work, outcome)
         else:

@@ -6,7 +6,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisdesk.core.geodesy import LocalPlane
-from seisdesk.core.network.simulator import Fits, Simulator, errors_90_km, held_for, principal_deviations
+from seisdesk.core.network.errors import errors_90_km, principal_deviations
+from seisdesk.core.network.simulator import Fits, Simulator, held_for
 from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.design import DesignSettings, PlannedStation
 from seisdesk.model.magnitude import MagnitudeScales
@@ -100,9 +101,16 @@ class Network:
 
     def linearised(self, sources: Floats, weights: Floats | None = None) -> Fits:
         weights = self.weights(sources) if weights is None else weights
-        return self.simulator().fit(
-            np.zeros(weights.shape[-1]), weights, sources[:, None], held_for(self.settings.way), 0
+        return self.solvable(
+            self.simulator().fit(
+                np.zeros(weights.shape[-1]), weights, sources[:, None], held_for(self.settings.way), 0
+            ),
+            weights,
         )
+
+    def solvable(self, fits: Fits, weights: Floats) -> Fits:
+        """Two stations leave a mirror solution, however many phases they give."""
+        return fits._replace(is_solved=fits.is_solved & ((weights[..., : len(self.stations)] > 0).sum(axis=-1) > 2))
 
 
 def _where(fits: Fits, *columns: Floats) -> Floats:
@@ -215,7 +223,7 @@ def mislocations(
     else:
         times = simulator.times_s(sources) - settings.time_offset_s
     held = held_for(settings.way if truth else "known")
-    fits = simulator.fit(times, weights, sources[:, None], held, 40 * is_exact, progress)
+    fits = network.solvable(simulator.fit(times, weights, sources[:, None], held, 40 * is_exact, progress), weights)
     shifts = fits.points[:, :3] - sources
     rms = np.sqrt(fits.misfits / np.maximum(weights.sum(axis=-1), 1e-9))
     return _where(fits, np.hypot(shifts[:, 0], shifts[:, 1]), shifts[:, 2], rms)

@@ -1,15 +1,13 @@
 """The rays of a network, with the kernels behind plain arrays and on all cores."""
 
-import os
-from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
-from functools import cache
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
 from seisdesk.core.network.domain import measure_domains
 from seisdesk.core.network.fitting import DEPTH, RAY, SPACE_ROWS, fit_each, trace_each
+from seisdesk.core.threads import in_chunks
 from seisdesk.core.traveltime.phases import ray_path
 from seisdesk.core.traveltime.table import table_for
 from seisdesk.model.arrays import Bools, Floats
@@ -34,25 +32,10 @@ def held_for(way: str, is_depth_fixed: bool = False) -> Bools:
     return np.array([False, False, is_depth_fixed, way == "known", way != "velocity"])
 
 
-def in_chunks(work: Callable[[slice], None], total: int, size: int, progress: Progress | None = None) -> None:
-    """`progress` may raise, which drops the chunks that have not begun."""
-    if total <= size:
-        work(slice(0, total))
-        return
-    cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    pool, firsts = ThreadPoolExecutor(cores), range(0, total, size)
-    try:
-        for first, _ in zip(firsts, pool.map(work, (slice(k, k + size) for k in firsts)), strict=True):
-            if progress:
-                progress(first, total)
-    finally:
-        pool.shutdown(cancel_futures=True)
-
-
 def _rows(values: Floats, count: int, part: slice) -> Floats:
     """One row may serve every trial. The kernels are compiled for one layout."""
     rows = values[part] if values.ndim == 2 else np.tile(values, (len(range(count)[part]), 1))
-    return np.require(rows, float, "CW")
+    return np.require(rows, float, ["C", "W"])
 
 
 class Simulator:
@@ -130,25 +113,3 @@ class Simulator:
         in_chunks(work, len(sources), 100, progress)
         out[out[:, 1] >= limits[1], 1] = np.inf
         return out
-
-
-@cache
-def _radius_table() -> tuple[Floats, Floats]:
-    ratios, radii = np.linspace(0, 1, 21), np.linspace(1.6, 2.2, 61)
-    turn = (np.arange(200) + 0.5) * np.pi / 400
-    variances = np.cos(turn) ** 2 + (ratios[:, None] * np.sin(turn)) ** 2
-    within = 1 - np.exp(-(radii[:, None, None] ** 2) / 2 / variances).mean(axis=2)
-    return ratios, np.array([np.interp(0.9, column, radii) for column in within.T])
-
-
-def principal_deviations(variances: Floats) -> tuple[Floats, Floats]:
-    """Major and minor, of the epicentre, from variances along a last axis as `Fits` has them."""
-    east, mixed, north = (variances[..., k] for k in range(3))
-    mean, reach = (east + north) / 2, np.hypot((north - east) / 2, mixed)
-    return np.sqrt((mean + reach).clip(1e-30)), np.sqrt((mean - reach).clip(0))
-
-
-def errors_90_km(variances: Floats) -> tuple[Floats, Floats]:
-    """The radius that holds 90 % of Gaussian epicentres, and the distance that holds 90 % of depths."""
-    major, minor = principal_deviations(variances)
-    return major * np.interp(minor / major, *_radius_table()), 1.6449 * np.sqrt(variances[..., 3].clip(0))

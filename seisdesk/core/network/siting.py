@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from seisdesk.core.network.accuracy import Network
-from seisdesk.core.network.simulator import errors_90_km
+from seisdesk.core.network.errors import errors_90_km
 from seisdesk.model.arrays import Bools, Floats
 from seisdesk.model.design import PlannedStation
 from seisdesk.model.progress import Progress

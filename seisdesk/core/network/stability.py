@@ -71,10 +71,6 @@ class Experiments:
         starts[:, 2] = depths_km
         return self.simulator.fit(self.times_s, self.errors_s**-2, starts[:, None], held_for("free", True))
 
-    def residuals_s(self, points: Floats) -> Floats:
-        """[point, ray]"""
-        return self.times_s - points[:, 3:] - self.simulator.times_s(points[:, :3])
-
 
 def within(values: Floats, ends: tuple[float, float], period: float = np.inf) -> Bools:
     """From the first end up to the second, which for azimuths may pass north."""

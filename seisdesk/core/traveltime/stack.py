@@ -55,7 +55,7 @@ def _node_depths(model: VelocityModel, extra_km: Iterable[float]) -> Floats:
     return np.unique(np.round([*_regular_depths(model.layers[-1].depth_km), *fixed, *extra_km], 6))
 
 
-def _velocities(model: VelocityModel, depths_km: Floats) -> Floats:
+def velocities_at(model: VelocityModel, depths_km: Floats) -> Floats:
     """[wave, slice, TOP or BOTTOM]"""
     layers = np.array([[x.depth_km, x.vp_km_s, x.vs_km_s, x.vp_gradient, x.vs_gradient] for x in model.layers])
     ends = np.column_stack([depths_km[:-1], depths_km[1:]])
@@ -82,7 +82,7 @@ def build_stack(model: VelocityModel, extra_km: Iterable[float] = ()) -> Stack:
     extra_km = list(extra_km)
     depths, radius = _node_depths(model, extra_km), earth_radius_km(model)
     shrink = 1 - depths / radius
-    slowness = np.column_stack([shrink[:-1], shrink[1:]]) / _velocities(model, depths)
+    slowness = np.column_stack([shrink[:-1], shrink[1:]]) / velocities_at(model, depths)
     continuous = np.isclose(slowness[:, 1:, TOP], slowness[:, :-1, BOTTOM], rtol=1e-12, atol=0)
     slowness[:, 1:, TOP][continuous] = slowness[:, :-1, BOTTOM][continuous]
 

@@ -8,6 +8,7 @@ of sheets small however many stations there are.
 
 import math
 import threading
+from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -81,9 +82,11 @@ class TravelTimeTable:
         _fill_sheet(stack, *routes, nodes, int(nodes[node]), _detour(path), _DISTANCES_KM, work, self.sheets, number)
 
 
-@lru_cache(maxsize=3)
+_tables = lru_cache(maxsize=3)(TravelTimeTable)
+
+
 def table_for(model: VelocityModel) -> TravelTimeTable:
-    return TravelTimeTable(model)
+    return _tables(replace(model, name="", corrections=None))
 
 
 def _detour(path: RayPath) -> float:

@@ -43,7 +43,7 @@ def columns_of(rows: Sequence[Row]) -> list[Column]:
     return columns
 
 
-def _figures(summary: Summary) -> list[Row]:
+def figure_rows(summary: Summary) -> list[Row]:
     return [
         {"figure": quantity(name).title, "value": fact_text(name, value), "interval": interval_text(name, value)}
         for name, value in summary.facts.items()
@@ -185,7 +185,7 @@ class Page(QWidget):
             return
         self.text.set_html(self._headline_html(summary))
         for name, table in self.tables.items():
-            rows = _figures(summary) if name == FIGURES else summary.tables[name]
+            rows = figure_rows(summary) if name == FIGURES else summary.tables[name]
             if rows and [column.title for column in table.columns] != [c.title for c in columns_of(rows[:1])]:
                 table.set_columns(self.adapted(name, columns_of(rows)))
             table.set_rows(rows)

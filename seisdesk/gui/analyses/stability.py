@@ -137,7 +137,7 @@ class RandomPage(StabilityPage):
             for axes in ([0, 1], [0, 2])
         )
         self.plot_shifts(result, *clouds)
-        reach, lines = max(float(np.abs(ends[:, :3]).max()), 1e-3), list[Mark]()
+        reach, lines = max(float(np.quantile(np.abs(shifts[:, :3]), 0.98)) if len(shifts) else 0, 1e-3), list[Mark]()
         for k, axis in enumerate(_AXES):
             dots = dots_of(rows, "stations", f"deviation_{axis}_km", colour=group_colour(k), radius=2)
             lines += [Line(dots.points, dots.colour), dots]
@@ -247,7 +247,7 @@ class DepthScanPage(StabilityPage):
 
     def __init__(self, controller: Controller) -> None:
         super().__init__(controller, "depth-scan")
-        self.misfit = Chart("stability", "RMS (s)", "Fixed depth (km)", is_downward=True)
+        self.misfit = Chart("stability", "Weighted RMS (s)", "Fixed depth (km)", is_downward=True)
         self.arrange([[self.misfit], [self.above, self.side]])
 
     def draw(self, result: "StabilityFindings") -> None:

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QColor, QPainter
+from PySide6.QtGui import QColor, QPaintEngine, QPainter
 
 from seisdesk.controller.design.planning import Planning
 from seisdesk.controller.geography import MAP_REACH_KM
@@ -49,13 +49,20 @@ class FieldMap(Chart):
     def places_km(self, stations: Sequence[PlannedStation]) -> Floats:
         return self._geography.project([each.latitude for each in stations], [each.longitude for each in stations])
 
+    def _legend_room(self) -> QRectF:
+        height = 3 * self.fontMetrics().height() + 17
+        return QRectF(0, self.area.bottom() - height, self.area.width() - 90, height)
+
     def paint_still(self, painter: QPainter) -> None:
-        line = self.fontMetrics().height()
-        self._backdrop.paint(painter, QRectF(0, self.area.bottom() - line - 17, self.area.width() - 90, line + 17))
+        self._backdrop.paint(painter, self._legend_room())
 
     def paint_content(self, painter: QPainter) -> None:
-        shading, *contours = field_marks(self.field, self, self._is_signed) if self.field else [Line([])]
+        foot = np.column_stack([np.linspace(0, self.area.width(), 15), np.full(15, self.area.bottom() - 15)])
+        avoided = np.vstack([self.pixels(self.places_km(self.stations)) + np.array([10, -5]), foot])
+        shading, *contours = field_marks(self.field, self, self._is_signed, avoided) if self.field else [Line([])]
         shading.paint(painter, self)
+        if not painter.paintEngine().hasFeature(QPaintEngine.PaintEngineFeature.BlendModes):
+            self._backdrop.paint(painter, self._legend_room(), is_filled=False)
         for mark in *contours, *self._outlines(), *self._station_marks(), *self.on_top():
             mark.paint(painter, self)
         if self.field:

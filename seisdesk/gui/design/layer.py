@@ -33,7 +33,10 @@ class LayerPage(QScrollArea):
     def __init__(self, controller: Controller) -> None:
         super().__init__(widgetResizable=True)
         self._assessing = assessing = controller.assessing
-        refuse, models = controller.state.failed.emit, {"": "the project's"} | {n: n for n in controller.models.names}
+        refuse, models = (
+            controller.state.failed.emit,
+            {"": "the project's"} | {n: n for n in controller.models.builtin_names},
+        )
         fields = [
             Field("layer", "Layer", options=lambda: {name: layer.title for name, layer in LAYERS.items()}, width=12),
             DEPTH,

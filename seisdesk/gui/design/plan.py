@@ -40,6 +40,7 @@ class PlanMap(FieldMap):
         self._assessing.map.changed.connect(self.take_plan)
         self._assessing.map.exact.worker.activity_changed.connect(self.take_plan)
         planning.changed.connect(self._take_stored)
+        self._assessing.sites.changed.connect(self._show_sites)
         planning.geography.changed.connect(self._reframe)
         for signal in (
             planning.pointed,
@@ -76,6 +77,16 @@ class PlanMap(FieldMap):
             self.captions = ["Click to add a station. It takes 3 to locate anything."]
         self.redraw()
 
+    def _suggested_km(self) -> Floats:
+        rows = found.summary.tables["sites"] if (found := self._assessing.sites.shown) else ()
+        return self._geography.project([row["latitude"] for row in rows], [row["longitude"] for row in rows])
+
+    def _show_sites(self) -> None:
+        places, (low, high) = self._suggested_km(), self.limits
+        margin = 0.1 * (high - low).min()
+        if ((places < low + margin / 2) | (places > high - margin / 2)).any():
+            self.set_limits(np.minimum(low, places.min(axis=0) - margin), np.maximum(high, places.max(axis=0) + margin))
+
     def _reframe(self) -> None:
         self.fit()
         self.take_plan()
@@ -110,7 +121,7 @@ class PlanMap(FieldMap):
             marks += [Line(ends, width=1.5), Labels(ends, texts="AB", align=Align.AlignCenter, is_backed=True)]
         if found := assessing.sites.shown:
             rows = found.summary.tables["sites"]
-            places = self._geography.project([row["latitude"] for row in rows], [row["longitude"] for row in rows])
+            places = self._suggested_km()
             now = {each.code: place for each, place in zip(self.stations, self.places_km(self.stations), strict=True)}
             marks += [
                 Line([now[row["station"]], place], theme.s, style=DASHED)

@@ -27,7 +27,7 @@ _FIGURES = {
     "median_smallest_magnitude": "Smallest ML, median",
 }
 _STATUSES = {"planned": "new", "moved": "moved"}
-_STATION_TITLES = "Station", "Latitude", "Longitude", "Comp.", "Error (s)", "Status"
+_STATION_TITLES = "Station", "Latitude", "Longitude", "Comp.", "Error (s)", "Noise (nm)", ""
 
 
 def _cells(station: PlannedStation) -> list[str]:
@@ -37,6 +37,7 @@ def _cells(station: PlannedStation) -> list[str]:
         *place,
         str(station.components),
         f"{station.timing_error_s:g}",
+        f"{station.noise_nm:g}",
         _STATUSES.get(station.status, ""),
     ]
 

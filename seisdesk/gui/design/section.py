@@ -56,9 +56,14 @@ class SectionChart(Chart):
         if field := self._section.result:
             for mark in self._marks():
                 mark.paint(painter, self)
-            paint_key(painter, self, field)
-            box, caption = key_box(self, field), f" {field_title(field)}. {quality_of(field, self._section)} "
-            paint_label(painter, box.left(), box.top() - self.fontMetrics().height() + 1, caption, colours().ink)
+            bottom, caption = self.area.bottom(), f" {quality_of(field, self._section)}, in the plan's colours "
+            if not self._assessing.map.shown:
+                paint_key(painter, self, field)
+                bottom, caption = (
+                    key_box(self, field).top(),
+                    f" {field_title(field)}. {quality_of(field, self._section)} ",
+                )
+            paint_label(painter, self.area.left() + 3, bottom - self.fontMetrics().height(), caption, colours().ink)
 
     def hovered(self, position: QPointF) -> None:
         if field := self._section.result:

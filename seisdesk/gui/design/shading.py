@@ -5,6 +5,7 @@ from functools import lru_cache
 from typing import TYPE_CHECKING
 
 import numpy as np
+from numpy.typing import ArrayLike
 from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QImage, QPaintEngine, QPainter
 
@@ -12,6 +13,7 @@ from seisdesk.gui.chart.marks import Labels, Line, Mark
 from seisdesk.gui.drawing import Align, draw_text
 from seisdesk.gui.plot import Plot
 from seisdesk.gui.theme import Colours, brush, colours, pen, tint
+from seisdesk.model.arrays import Floats
 from seisdesk.model.design import LAYERS
 
 if TYPE_CHECKING:
@@ -23,13 +25,19 @@ _STEP_PX, _FINER = 30, 8
 
 
 @lru_cache(maxsize=4)
-def _table(theme: Colours, is_signed: bool) -> list[int]:
+def _table(theme: Colours, is_signed: bool, is_reversed: bool) -> list[int]:
     """The last entry is for no location."""
     names = (theme.s, theme.paper, theme.p) if is_signed else (*theme.spectrogram, theme.overlay)
     stops = np.array([(each.red(), each.green(), each.blue()) for each in map(QColor, names)])
     parts = [np.interp(np.linspace(0, 1, 255), np.linspace(0, 1, len(stops)), column) for column in stops.T]
     ramp = [QColor(int(red), int(green), int(blue), _OPACITY).rgba() for red, green, blue in zip(*parts, strict=True)]
-    return [*ramp, QColor(tint(theme.faint, 80)).rgba()]
+    return [*ramp[:: -1 if is_reversed else 1], QColor(tint(theme.faint, 80)).rgba()]
+
+
+def _table_for(field: "Field", is_difference: bool) -> list[int]:
+    """Cool is good, and a shift either way is pale at zero."""
+    layer = LAYERS[field.layer]
+    return _table(colours(), is_difference or layer.is_signed, layer.is_more_better)
 
 
 @dataclass
@@ -47,7 +55,7 @@ class Shading(Mark):
         (x1, y1), (x2, y2) = plot.pixels(self.points)
         cells = np.ascontiguousarray(np.where(np.isnan(values), 255, steps)[:: 1 if y2 > y1 else -1], np.uint8)
         image = QImage(cells.data, cells.shape[1], len(cells), cells.shape[1], QImage.Format.Format_Indexed8)
-        image.setColorTable(_table(colours(), self.is_signed))
+        image.setColorTable(_table_for(self.field, self.is_signed))
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         box = QRectF(QPointF(x1, y1), QPointF(x2, y2)).normalized()
         within = QRectF(0.5, 0.5, image.width() - 1, image.height() - 1)  # the values stand at the cells' centres
@@ -61,12 +69,18 @@ class Shading(Mark):
             painter.drawImage(box, fine, QRectF(within.topLeft() * _FINER, within.size() * _FINER))
 
 
-def field_marks(field: "Field", plot: Plot, is_signed: bool = False) -> list[Mark]:
+def field_marks(field: "Field", plot: Plot, is_signed: bool = False, avoided_px: ArrayLike = (-1e4, 0)) -> list[Mark]:
     corners = [[axis[end] for axis in field.axes] for end in (0, -1)]
-    scale, labelled = np.abs(plot.mapping[0]), []
+    scale, labelled = np.abs(plot.mapping[0]), list[tuple[Floats, str]]()
     for number, (level, line) in enumerate(field.contours):
         if (np.ptp(line, axis=0) * scale).sum() > _SHORTEST_LABELLED_PX:
-            labelled.append((line[int(len(line) * (0.3 + 0.13 * (number % 4)))], f"{level:g}"))
+            # Of some places along it, the one furthest from what else is written.
+            places = line[(len(line) * (np.linspace(0.15, 0.85, 7) + 0.02 * (number % 4))).astype(int)]
+            others = np.vstack(
+                [plot.pixels([place for place, _ in labelled] or np.zeros((0, 2))), avoided_px, (-1e4, 0)]
+            )
+            room = np.linalg.norm(plot.pixels(places)[:, None] - others, axis=2).min(axis=1)
+            labelled.append((places[room.clip(0, 60).argmax()], f"{level:g}"))
     return [
         Shading(corners, field=field, is_signed=is_signed),
         *(Line(line, tint(colours().ink, 110), fits=False) for _, line in field.contours),
@@ -101,7 +115,7 @@ def key_box(plot: Plot, field: "Field") -> QRectF:
 def paint_key(painter: QPainter, plot: Plot, field: "Field", is_signed: bool = False) -> None:
     if not field.levels:
         return
-    box, table = key_box(plot, field), _table(colours(), is_signed)
+    box, table = key_box(plot, field), _table_for(field, is_signed)
     painter.fillRect(box, brush(tint(colours().paper, 235)))
     bar = QRectF(box.left() + 6, box.top() + 4, box.width() - 12, 8)
     ramp = QImage(bytes(range(255)), 255, 1, 255, QImage.Format.Format_Indexed8)

@@ -34,10 +34,11 @@ def figures_html(summary: Summary | None, hint: str) -> str:
         return coloured(hint, colours().faint) + "<br>&nbsp;"
 
     def told(name: str) -> str:
-        return f"<b>{html.escape(fact_text(name, summary.facts[name]))}</b>"
+        return f"<b>{html.escape(fact_text(name, summary.facts[name]).replace('none', 'unbounded'))}</b>"
 
     return (
-        f"Median 90 % error: epicentre {told('median_epicentre_error_km')}, depth {told('median_depth_error_km')}<br>"
+        f"Target's median error, linearised: epicentre {told('median_epicentre_error_km')}, "
+        f"depth {told('median_depth_error_km')}<br>"
         f"{told('stations')} stations, median gap {told('median_gap_deg')}, "
         f"smallest ML {told('median_smallest_magnitude')}"
     )

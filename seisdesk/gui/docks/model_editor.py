@@ -7,12 +7,14 @@ from PySide6.QtWidgets import QComboBox, QSplitter, QTabWidget, QToolButton, QWi
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.commands import Commands
+from seisdesk.gui.dialogs.base import plain_label
 from seisdesk.gui.docks.model_plot import ModelPlot
 from seisdesk.gui.forms import Field, Form, column_of, row_of, scrolling
 from seisdesk.gui.table import Column, Table
 from seisdesk.gui.wording import parse_number
 from seisdesk.model.errors import InputError
 from seisdesk.model.velocity import MODEL_BOTTOM_KM, VelocityModel
+from seisdesk.model.words import counted
 
 _FIELDS = (
     ("Top km", "depth_km", "g", "Below sea level. The first layer reaches up to the stations."),
@@ -31,11 +33,14 @@ class ModelEditor(QWidget):
         self.table = Table("model", [self._column(*field) for field in _FIELDS])
         self.table.chosen.connect(lambda row: self.table.follow(lambda other: other[0] == row[0]))
         self.choice = QComboBox()
-        self.choice.setToolTip("The model in use. The list offers the built-in ones.")
+        self.choice.setToolTip("The model in use. The list offers the saved and the built-in ones.")
         self.choice.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
         self.choice.setMinimumContentsLength(14)
-        self.choice.addItems(controller.models.names)
-        self.choice.textActivated.connect(controller.models.use_builtin)
+        self._models = models = controller.models
+        self.choice.textActivated.connect(lambda name: models.use(models.named(name)))
+        self.corrections = plain_label()
+        self.corrections.setContentsMargins(5, 0, 5, 3)
+        commands.add("Edit/Model/Drop Corrections", models.drop_corrections)
         buttons = []
         for title, run in ("Split Layer", self._split), ("Remove Layer", self._remove):
             buttons.append(QToolButton())
@@ -48,7 +53,7 @@ class ModelEditor(QWidget):
         for part in self.plot, self.tabs:
             splitter.addWidget(part)
         splitter.setSizes([600, 400])
-        column_of(self, row_of(self.choice, None, *buttons), splitter, growing=[splitter])
+        column_of(self, row_of(self.choice, None, *buttons), self.corrections, splitter, growing=[splitter])
         state.inputs_changed.connect(self._refresh)
 
     def _interface_fields(self) -> list[Field]:
@@ -99,6 +104,13 @@ class ModelEditor(QWidget):
     def _refresh(self) -> None:
         model = self._state.model
         self.table.set_rows(list(enumerate(model.layers)) if model else [])
+        if not self._state.is_previewing:
+            self.choice.clear()
+            self.choice.addItems(self._models.names)
+        if corrections := model and model.corrections:
+            anomalies = ", and anomalies along the rays" * bool(corrections.anomalies)
+            self.corrections.setText(f"With delays at {counted(len(corrections.delays), 'station')}{anomalies}")
+        self.corrections.setVisible(bool(corrections))
         self.choice.setPlaceholderText(model.name if model else "")
         self.choice.setCurrentIndex(self.choice.findText(model.name) if model else -1)
         self.form.refresh()

@@ -56,7 +56,8 @@ class SolutionText(RichText):
             caution = reason or origin.status.partition("; ")[2]
             located = self._controller.locating.located
             magnitudes = magnitude_text(located.solution.magnitudes[:1] if located else ())
-            text = f"{_describe(origin, magnitudes)}<br>{coloured(sentence(caution), colours().warning)}&nbsp;"
+            placed = coloured("Relocated with the catalogue. ", colours().faint) * bool(located and located.is_placed)
+            text = f"{_describe(origin, magnitudes)}<br>{placed}{coloured(sentence(caution), colours().warning)}&nbsp;"
         else:
             text = f'<p align="center"><br><br>{coloured(reason, colours().faint)}</p>'
         self.set_html(text)

@@ -20,11 +20,12 @@ class Backdrop:
         corners = [(ring.points_km.min(axis=0), ring.points_km.max(axis=0)) for ring in self._geography.coast]
         self._bounds = np.reshape(corners, (-1, 2, 2))
 
-    def paint(self, painter: QPainter, reserved: QRectF) -> list[QRectF]:
+    def paint(self, painter: QPainter, reserved: QRectF, is_filled: bool = True) -> list[QRectF]:
         """Returns where it has written, for other labels to keep clear."""
         area, (low, high) = self._plot.area, self._plot.limits
-        painter.fillRect(area, colours().sea if len(self._bounds) else colours().paper)
-        self._paint_coast(painter, low, high)
+        if is_filled:
+            painter.fillRect(area, colours().sea if len(self._bounds) else colours().paper)
+        self._paint_coast(painter, low, high, is_filled)
         taken = [reserved, self._paint_scale(painter)]
         for line in self._geography.graticule(low, high, max(int(min(area.width(), area.height()) / 70), 3)):
             points = self._plot.pixels(line.points_km)
@@ -33,7 +34,7 @@ class Backdrop:
             self._label(painter, line, points, taken)
         return taken
 
-    def _paint_coast(self, painter: QPainter, low: Floats, high: Floats) -> None:
+    def _paint_coast(self, painter: QPainter, low: Floats, high: Floats, is_filled: bool) -> None:
         area, bounds = self._plot.area.adjusted(-3, -3, 3, 3), self._bounds
         scale, shift = self._plot.mapping
         in_sight = (bounds[:, 0] < high).all(axis=1) & (bounds[:, 1] > low).all(axis=1)
@@ -52,7 +53,7 @@ class Backdrop:
             points = points[keep]
             painter.setPen(Qt.PenStyle.NoPen)
             painter.setBrush(brush(colours().sea if ring.encloses_water else colours().land))
-            painter.drawPolygon(polygon(points))
+            painter.drawPolygon(polygon(points[: len(points) * is_filled]))
             painter.setPen(pen(colours().shore))
             for stretch in np.split(points, np.flatnonzero(~ring.is_shore[keep]) + 1):
                 painter.drawPolyline(polygon(stretch))

@@ -19,7 +19,14 @@ class Overlays:
     def __init__(self, controller: Controller) -> None:
         self._controller, self._geography = controller, controller.geography
         array, crust = controller.array, controller.crust
-        self.lives = array.slowness, array.beam, controller.reflector.plane, crust.by_region, crust.similar
+        self.lives = (
+            array.slowness,
+            array.beam,
+            controller.reflector.plane,
+            crust.by_region,
+            crust.similar,
+            controller.relocating.stations,
+        )
         self.caption = ""
 
     def _places(self, things: Sequence[Any]) -> Floats:
@@ -38,6 +45,14 @@ class Overlays:
         tables = self._wave.summary.tables if self._wave else {}
         rows = tables.get("by_station") or tables.get("correlation_times", ())
         return {row["site_key"]: row["residual_s"] for row in rows if np.isfinite(row["residual_s"])}
+
+    def mean_residuals(self) -> dict[StationKey, float]:
+        """Over many events, of the phase whose statistics are in sight."""
+        relocating = self._controller.relocating
+        rows = found.summary.tables["by_station"] if (found := relocating.stations.shown) else ()
+        return {
+            r["site_key"].key: r["mean_s"] for r in rows if r["phase"] == relocating.choices.phase and r["count"] > 2
+        }
 
     def marks(self, stations: Sequence[Station]) -> list[Mark]:
         self.caption = ""

@@ -230,7 +230,10 @@ class MapView(Plot):
         residuals, reach_s, kind = self._residuals, self._colour_range_s, "O−C"
         if self._wave_residuals:
             residuals, kind = {site.key: value for site, value in self._wave_residuals.items()}, "Plane"
-            reach_s = round_step(max(0.8 * max(map(abs, residuals.values())), 1e-3))
+        elif means := self.overlays.mean_residuals():
+            residuals, kind = means, "Mean"
+        if residuals is not self._residuals:
+            reach_s = round_step(max(0.8 * float(np.quantile(np.abs(list(residuals.values())), 0.9)), 1e-3))
         for station, point in zip(self.stations, self.pixels(self.station_km), strict=True):
             if station.key == self._state.station:
                 painter.setPen(pen(colours().accent, 2))

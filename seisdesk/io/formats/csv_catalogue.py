@@ -76,7 +76,9 @@ def write(export: Export) -> Iterator[bytes]:
     """An event that is not located keeps its row, with the reason in `status`."""
     catalogue = export.catalogue
     table = (
-        _rounded(pl.DataFrame(dict(catalogue.origins))).rename({"time_ns": "time"}).with_columns(time_column("time"))
+        _rounded(pl.DataFrame({**catalogue.origins, **catalogue.extras}, nan_to_null=True))
+        .rename({"time_ns": "time"})
+        .with_columns(time_column("time"))
     )
     table = table.select(pl.when(pl.Series(catalogue.located)).then(pl.all()).name.keep()).with_columns(
         event=pl.Series(catalogue.picks.event_ids, dtype=pl.String), status=pl.Series(catalogue.status, dtype=pl.String)

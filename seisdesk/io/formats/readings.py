@@ -8,15 +8,22 @@ import numpy as np
 
 from seisdesk.io.input_file import InputFile
 from seisdesk.io.tables.header import Layout
+from seisdesk.io.tables.quantities import PLACE_COLUMNS, PLACE_PARTS, TIME_PARTS, place, times_ns
 from seisdesk.io.tables.table import Table
 from seisdesk.model.analyses import DelayReading, Region
 from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import InputError
+from seisdesk.model.relocation import Anchor
 
 _DELAYS = Layout(
     "reading",
     required={"s_minus_p_s": "s_minus_p s_p s_p_s ps ps_time", "sxs_minus_s_s": "sxs_minus_s sxs_s sxs_s_s"},
     optional={"event": "event_id id no", "station": "sta station_code"},
+)
+_ANCHORS = Layout(
+    "anchor",
+    required={"event": "event_id evid id", **PLACE_COLUMNS},
+    optional={"depth_km": "depth", "time": "origin_time datetime", **PLACE_PARTS, **TIME_PARTS},
 )
 _VELOCITY_PAIRS = Layout(
     "velocity pair",
@@ -31,6 +38,21 @@ def read_delays(file: InputFile) -> list[DelayReading]:
         names = [name or str(number) for number, name in enumerate(table.text("event"), 1)]
         times = (table.numbers(name).tolist() for name in _DELAYS.required)
         return [DelayReading(*row) for row in zip(names, table.text("station"), *times, strict=True)]
+
+
+def read_anchors(file: InputFile) -> dict[str, Anchor]:
+    with file.blaming():
+        table, anchors = Table(file, _ANCHORS), dict[str, Anchor]()
+        columns = (
+            table.text("event", required=True),
+            *(each.tolist() for each in (*place(table), table.numbers("depth_km", np.nan))),
+        )
+        for row, (name, north, east, depth, time_ns) in enumerate(zip(*columns, times_ns(table, "time"), strict=True)):
+            if name in anchors:
+                table.fail(row, f"the event {name} is listed twice")
+            with table.blaming(row):
+                anchors[name] = Anchor(north, east, None if np.isnan(depth) else depth, time_ns)
+    return anchors
 
 
 def read_velocity_pairs(file: InputFile) -> Floats:

@@ -50,6 +50,7 @@ class EventTables(Database):
         picks = self._parts("picks", ("key", *PICK_COLUMNS), chosen, lambda key, *row: records.pick_from(key, row))
         reported = self._parts("reported", _REPORTED, chosen, records.reported_from)
         documents = self._parts("documents", Document._fields, chosen, Document) if with_documents else {}
+        placements = self._parts("placements", ("value",), chosen, records.placement_from)
         query = f"""SELECT events.key, id, events.time_ns, kind, review, comment, {_ORIGIN} FROM events {_WITH_ORIGIN}
             WHERE events.key {AMONG} ORDER BY events.key"""
         return [
@@ -64,6 +65,7 @@ class EventTables(Database):
                 key=key,
                 reported=tuple(reported.get(key, ())),
                 documents=tuple(documents.get(key, ())),
+                placement=next(iter(placements.get(key, ())), None),
             )
             for key, name, time_ns, kind, review, comment, *origin in self._rows(query, chosen)
         ]

@@ -13,15 +13,19 @@ from seisdesk.model.times import EARLIEST_NS, LATEST_NS
 _EVENTS_AT_ONCE = 1000  # an edit has to wait for the reading of one such batch
 
 
-def export_of(project: Project, writer: Writer, keys: Iterable[int] | None, progress: Progress) -> Export:
-    """The events with those keys, or all, with no location tried."""
-    keys = [] if writer.holds == MODEL else project.keys_between(EARLIEST_NS, LATEST_NS) if keys is None else keys
-    keys, events = sorted(keys), []
+def picks_of(project: Project, keys: Iterable[int] | None, with_documents: bool, progress: Progress) -> PickTable:
+    """Of the events with those keys, or of all."""
+    keys, events = sorted(project.keys_between(EARLIEST_NS, LATEST_NS) if keys is None else keys), []
     for first in range(0, len(keys), _EVENTS_AT_ONCE):
         progress(first, len(keys))
-        events += project.events(keys[first : first + _EVENTS_AT_ONCE], with_documents=writer.holds == EVENTS)
+        events += project.events(keys[first : first + _EVENTS_AT_ONCE], with_documents)
+    return PickTable.from_events(events)
+
+
+def export_of(project: Project, writer: Writer, keys: Iterable[int] | None, progress: Progress) -> Export:
+    """With no location tried."""
     return Export(
-        Catalogue.unlocated(PickTable.from_events(events)),
+        Catalogue.unlocated(picks_of(project, [] if writer.holds == MODEL else keys, writer.holds == EVENTS, progress)),
         project.inventory(),
         project.model(),
         project.location_settings(),

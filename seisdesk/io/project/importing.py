@@ -80,6 +80,13 @@ def _store_model(project: Project, contents: Contents) -> None:
         project.set_setting("model", builtin_model(DEFAULT_MODEL))
         if "picks" in contents.kinds:
             contents.remark(ASSUMED, NO_MODEL)
+    if contents.delays and (model := project.model()):
+        project.set_setting("model", model.with_delays(contents.delays))
+        contents.remark(
+            ASSUMED, f"the station delays are added to the travel times of {model.name}, in place of any others"
+        )
+    for times in contents.differential_times:
+        project.add_differential_times(times)
     if contents.scales:
         settings = project.location_settings()
         scales = replace(contents.scales[-1], corrections=settings.magnitudes.corrections)

@@ -8,7 +8,16 @@ import sqlite3
 from dataclasses import dataclass
 
 EVENT_PARTS = "picks", "reported", "documents", "imports"
-TABLES = ("settings", "stations", "events", *EVENT_PARTS, "waveforms", "instruments")
+TABLES = (
+    "settings",
+    "stations",
+    "events",
+    *EVENT_PARTS,
+    "waveforms",
+    "instruments",
+    "placements",
+    "differential_times",
+)
 
 
 @dataclass(frozen=True)
@@ -22,7 +31,7 @@ class Step:
 
     @property
     def moves_all_events(self) -> bool:
-        return self.renames_stations or bool(self.settings & {"model", "location"})
+        return self.renames_stations or "placements" in self.tables or bool(self.settings & {"model", "location"})
 
     @property
     def renames_stations(self) -> bool:

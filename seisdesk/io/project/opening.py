@@ -47,7 +47,7 @@ def _resume(earlier: Path, paths: Sequence[Path], progress: Progress, answers: A
         known = project.bookmark("stamps") or {}
         old_files = [path for path in list_files(paths) if str(path) in known]
         changed = read_changed(old_files, known, progress, answers, are_named=False)[0] if old_files else Contents()
-        if changed.stations or changed.picks or changed.events or changed.models:
+        if changed.stations or changed.picks or changed.events or changed.models or changed.differential_times:
             return None
         contents, stamps = read_changed(paths, known, progress, answers)
         project.edit(lambda: store_contents(project, contents, progress))

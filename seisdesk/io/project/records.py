@@ -6,10 +6,12 @@ from dataclasses import asdict, fields
 from typing import Any
 
 from seisdesk.model.analyses import Region
+from seisdesk.model.corrections import Corrections
 from seisdesk.model.design import Design, PlannedStation, Scenario
 from seisdesk.model.magnitude import MagnitudeScales, StationCorrection
 from seisdesk.model.origin import Minimum, Origin, ReportedOrigin
 from seisdesk.model.pick import Pick
+from seisdesk.model.relocation import Placement
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Station
 from seisdesk.model.velocity import Layer, VelocityModel
@@ -45,7 +47,9 @@ def origin_from(row: Sequence[Any]) -> Origin:
 
 
 def model_from(value: dict[str, Any]) -> VelocityModel:
-    return VelocityModel(tuple(Layer(**layer) for layer in value.pop("layers")), **value)
+    corrections = value.get("corrections") and Corrections.from_json(value["corrections"])
+    rest = {name: each for name, each in value.items() if name not in ("layers", "corrections")}
+    return VelocityModel(tuple(Layer(**layer) for layer in value["layers"]), **rest, corrections=corrections or None)
 
 
 def settings_from(value: dict[str, Any]) -> LocationSettings:
@@ -56,6 +60,11 @@ def settings_from(value: dict[str, Any]) -> LocationSettings:
 
 def reported_from(*row: Any) -> ReportedOrigin:
     return ReportedOrigin(*row[:-1], rejected=bool(row[-1]))  # type: ignore[misc]
+
+
+def placement_from(text: str) -> Placement:
+    placement = Placement(*json.loads(text))
+    return placement._replace(covariance=tuple(placement.covariance))
 
 
 def region_from(value: dict[str, Any]) -> Region:

@@ -72,6 +72,11 @@ MIGRATIONS = (
     CREATE INDEX waveforms_by_path ON waveforms (path);
     CREATE INDEX instruments_by_station ON instruments (station);
     """,
+    """
+    CREATE TABLE placements (key INTEGER PRIMARY KEY AUTOINCREMENT, event_key INTEGER NOT NULL, value TEXT NOT NULL);
+    CREATE INDEX placements_by_event ON placements (event_key);
+    CREATE TABLE differential_times (key INTEGER PRIMARY KEY AUTOINCREMENT, names TEXT NOT NULL, data BLOB NOT NULL);
+    """,
 )
 VERSION = len(MIGRATIONS)
 

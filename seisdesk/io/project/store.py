@@ -2,9 +2,10 @@
 
 from seisdesk.io.project.event_tables import EventTables
 from seisdesk.io.project.network_tables import NetworkTables
+from seisdesk.io.project.relocation_tables import RelocationTables
 
 
-class Project(EventTables, NetworkTables):
+class Project(EventTables, NetworkTables, RelocationTables):
     """Methods that write belong within `edit`."""
 
     def counts(self) -> dict[str, int]:

@@ -127,7 +127,9 @@ def test_from_an_empty_map_to_twelve_stations_and_a_report(desk, page_of, tmp_pa
         desk.click(chart, spot(chart, 0.5 + 0.35 * np.sin(angle), 0.5 + 0.35 * np.cos(angle)))
     desk.push(page, "Target")
     desk.loop(chart, [spot(chart, *each) for each in ((0.4, 0.4), (0.6, 0.4), (0.6, 0.6), (0.4, 0.6))])
-    desk.push(page_of(desk, "Assessment", "Sites"), "Apply as New Scenario")
+    promised = (sites := page_of(desk, "Assessment", "Sites")).live.summary.facts["mean_error_after_km"]
+    desk.push(sites, "Apply as New Scenario")
+    assert sites.live.summary.facts["mean_error_before_km"] == pytest.approx(promised, rel=0.01)
     compare = page_of(desk, "Assessment", "Compare")
     assert [row["stations"] for row in compare.tables["scenarios"].rows] == [9, 12]
     assert compare.live.summary.facts["depth_error_change_per_cent"] < -30

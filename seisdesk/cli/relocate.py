@@ -1,0 +1,97 @@
+"""seisdesk relocate"""
+
+import argparse
+from contextlib import ExitStack, closing
+from dataclasses import replace
+from pathlib import Path
+
+from seisdesk.cli.console import SUCCESS, announce_compiling, warn
+from seisdesk.cli.inputs import add_input_arguments, check_outputs, input_paths, read_with
+from seisdesk.cli.locate import add_output_arguments, write_catalogue
+from seisdesk.cli.reporting import json_text
+from seisdesk.cli.studying import read_study
+from seisdesk.io.files import replacing
+from seisdesk.io.writers import WRITERS
+from seisdesk.model.naming import fact_text
+from seisdesk.model.relocation import Anchor, DifferentialTimes
+from seisdesk.model.report import warnings_of
+from seisdesk.model.words import counted
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    add_input_arguments(parser)
+    add_output_arguments(parser)
+    add = parser.add_argument
+    add("--waveforms", nargs="+", action="extend", type=Path, metavar="FILE", help="or folders, to correlate")
+    add("--no-correlation", action="store_true", help="use picks alone, whatever else there is")
+    add("--differential-times", nargs="+", action="extend", type=Path, metavar="FILE", help="hypoDD's dt.cc")
+    add("--anchors", type=Path, metavar="FILE", help="known places: event, latitude, longitude, [depth_km], [time]")
+    add("--model-out", type=Path, metavar="FILE", help="the learned model with its corrections, as JSON for --model")
+    add("--delays-out", type=Path, metavar="FILE", help="its corrections as plain station delays, in CSV")
+    add("--report", type=Path, metavar="FILE", help="the figures, layers and delays, as JSON")
+
+
+def _known(options: argparse.Namespace) -> tuple[dict[str, Anchor], list[DifferentialTimes]]:
+    from seisdesk.analysis.relocating import anchors_of
+    from seisdesk.io.formats.differential_times import read_times
+    from seisdesk.io.formats.readings import read_anchors
+    from seisdesk.io.project.store import Project
+
+    anchors, times = (
+        dict[str, Anchor](),
+        [read_with(read_times, path, options) for path in options.differential_times or ()],
+    )
+    if options.project:
+        with closing(Project(options.project, only_read=True)) as project:
+            anchors, times = (
+                anchors_of(project.master_events(), project.shot_points()),
+                times or project.differential_times(),
+            )
+    anchors |= read_with(read_anchors, options.anchors, options) if options.anchors else {}
+    return anchors, [] if options.no_correlation else times
+
+
+def execute(options: argparse.Namespace) -> int:
+    named = [*(options.differential_times or ()), *filter(None, [options.anchors])]
+    outputs = options.out, options.residuals, options.model_out, options.delays_out, options.report
+    check_outputs([*input_paths(options), *named], *outputs)
+    with ExitStack() as stack:
+        if options.project and options.project.is_dir():
+            from seisdesk.cli.loading import opened
+
+            project, report, _ = stack.enter_context(
+                opened(argparse.Namespace(**vars(options), paths=[options.project]))
+            )
+            warn(*warnings_of(report))
+            options.project = project.path
+        study, picks = read_study(options, ("stations", "picks", "model"))
+        anchors, times = _known(options)
+    from seisdesk.analysis.relocating import relocate
+    from seisdesk.core.location import warm_up as locator
+    from seisdesk.core.relocation import warm_up as relocation
+    from seisdesk.io.export import Export
+
+    announce_compiling(locator, relocation)
+    name = options.model_out.stem if options.model_out else "learned"
+    found = relocate(study, picks, anchors, times, not options.no_correlation, name)
+    study.progress(1, 1)
+    export = Export(found.catalogue, study.inventory, found.relocation.model, study.settings)
+    write_catalogue(replace(export, model=None), options)
+    for kind, path in ("learned-model", options.model_out), ("delays", options.delays_out):
+        if path:
+            WRITERS[kind].write(export, path)
+    if options.report:
+        with replacing(options.report) as draft:
+            draft.write_text(json_text(found.summary) + "\n")
+    facts = found.summary.facts
+
+    def told(name: str) -> str:
+        return fact_text(name, facts[name])
+
+    warn(*found.summary.cautions)
+    if "held_out_per_cent" in facts:
+        before, after = told("held_out_rms_before_s"), told("held_out_rms_after_s")
+        warn(f"RMS of the {told('held_out_per_cent')} of picks held out: {before} before, {after} after")
+    correlated = f", with {counted(facts['correlation_times'], 'correlation time')}" * bool(facts["correlation_times"])
+    warn(f"relocated {facts['located']:,} of {counted(facts['events'], 'event')}{correlated}")
+    return SUCCESS

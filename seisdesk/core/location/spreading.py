@@ -1,0 +1,81 @@
+"""Locating on a Dask cluster. Events are independent, so the parts give what one machine would."""
+
+from collections import deque
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from seisdesk.core.location.links import link_picks
+from seisdesk.core.location.locator import locate_catalogue
+from seisdesk.model.catalogue import Catalogue
+from seisdesk.model.errors import InputError
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.progress import Progress
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory
+from seisdesk.model.velocity import VelocityModel
+
+_CONNECTING_S, _WORKERS_S = 10, 120
+_PARTS, _LARGEST_PART = 40, 5000
+_WAITING_A_THREAD = 4
+
+
+def _locate_part(*inputs: Any) -> Catalogue:
+    return replace(locate_catalogue(*inputs), picks=PickTable.from_events([]))
+
+
+def _joined(picks: PickTable, parts: list[Catalogue], warnings: list[str]) -> Catalogue:
+    def columns(field: str) -> dict[str, Any]:
+        return {
+            name: np.concatenate([getattr(part, field)[name] for part in parts]) for name in getattr(parts[0], field)
+        }
+
+    kinds = [kind for kind in ("ML", "Md") if any(kind in part.magnitudes for part in parts)]
+    magnitudes = {
+        kind: np.vstack(
+            [part.magnitudes.get(kind, np.tile([np.nan, np.nan, 0], (len(part.located), 1))) for part in parts]
+        )
+        for kind in kinds
+    }
+    located, minima = (np.concatenate([getattr(part, name) for part in parts]) for name in ("located", "other_minima"))
+    status = [text for part in parts for text in part.status]
+    return Catalogue(picks, located, status, columns("origins"), minima, columns("arrivals"), magnitudes, warnings)
+
+
+def locate_on_cluster(
+    address: str,
+    picks: PickTable,
+    inventory: Inventory,
+    model: VelocityModel,
+    settings: LocationSettings,
+    progress: Progress,
+) -> Catalogue:
+    """Each task carries its own input, so the scheduler can repeat what a lost worker had."""
+    try:
+        from distributed import Client, KilledWorker
+    except ImportError:
+        raise InputError("--scheduler needs Dask: pip install 'seisdesk[dask]'") from None
+
+    count = len(picks.event_ids)
+    size = min(max(-(-count // _PARTS), 1), _LARGEST_PART)
+    firsts, parts, waiting = deque(range(0, max(count, 1), size)), list[Catalogue](), deque[Any]()
+    try:
+        with Client(address, timeout=_CONNECTING_S, set_as_default=False) as client:
+            while firsts or waiting:
+                client.wait_for_workers(1, _WORKERS_S)
+                while firsts and len(waiting) < _WAITING_A_THREAD * max(sum(client.nthreads().values()), 1):
+                    part = picks.only(np.arange(first := firsts.popleft(), min(first + size, count)))
+                    part = part if any(event.placement for event in part.source or ()) else replace(part, source=None)
+                    waiting.append(client.submit(_locate_part, part, inventory, model, settings, pure=False))
+                try:
+                    parts.append(waiting[0].result(_CONNECTING_S))
+                except TimeoutError:  # there may be no worker left
+                    continue
+                waiting.popleft()
+                progress(min(len(parts) * size, count), count)
+    except InputError:
+        raise
+    except (OSError, ValueError, ImportError, KilledWorker) as error:
+        raise InputError(f"the cluster at {address} failed: {error}") from error
+    return _joined(picks, parts, link_picks(picks, inventory, model, settings).warnings)

@@ -1,0 +1,1 @@
+"""Relocating a whole catalogue, and learning the crust from it."""

@@ -1,0 +1,126 @@
+"""The last stage of a relocation: all events at once, with the differences between neighbours."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from seisdesk.core.location.courses import moved, traced
+from seisdesk.core.location.links import Links
+from seisdesk.core.location.paths import TRAVEL
+from seisdesk.core.relocation.differences import Pairs, System, robust_weights
+from seisdesk.core.relocation.neighbours import Sharing, apart_km, lateness, pick_differences
+from seisdesk.core.relocation.rays import LOOSEST, Absorption, Rays, normal_matrices
+from seisdesk.core.statistics import MAD_TO_SIGMA
+from seisdesk.model.arrays import Floats, Ints
+from seisdesk.model.progress import Progress
+
+# An event's unknowns after east, north and depth. Correlation times need not start where the picks do.
+_TIME, _LATENESS, _CLOCK = 3, 4, 5
+_ROUNDS, _ROUNDS_CORRELATED, _REPAIRING_ROUND = 4, 8, 2
+_LONGEST_STEP_KM = 1.0
+_WORTH_OF_LINKS = 3.0  # a waveform's noise is in all its pairs, so many links count as only so many
+
+
+@dataclass(frozen=True)
+class Correlated:
+    """Rays, and differences between them with their corrections taken out. `quality` runs from 0 to 1."""
+
+    event: Ints
+    link: Ints
+    first: Ints
+    second: Ints
+    difference_s: Floats
+    quality: Floats
+    wave: Ints
+
+    def partners(self, count: int) -> Ints:
+        """How many events each is tied to."""
+        ends = np.sort(self.event[np.array([self.first, self.second])], axis=0)
+        return np.bincount(np.ravel(np.divmod(np.unique(ends[0] * count + ends[1]), count)), minlength=count)
+
+    def weights(self, misfit_s: Floats, places: Floats) -> Floats:
+        """Errors differ with the wave, the quality and the distance between the events."""
+        apart = apart_km(places, self.event[self.first], self.event[self.second])
+        quality, far = (np.quantile(each, [0.25, 0.5, 0.75]).searchsorted(each) for each in (self.quality, apart))
+        crowd = np.bincount(np.append(self.first, self.second))
+        links = np.maximum((crowd[self.first] + crowd[self.second]) / 2 / _WORTH_OF_LINKS, 1)
+        return robust_weights(misfit_s, self.wave + 2 * quality + 8 * far) / links
+
+
+@dataclass(frozen=True)
+class Refined:
+    """`covariance` is of east, north and depth against an event's neighbours."""
+
+    places: Floats
+    delays_s: Floats  # of the origin times
+    covariance: Floats
+    partners: Ints  # by correlation
+    sharing: Sharing
+    pick_pairs: int
+    correlated_scatter_s: float | None
+
+
+def refine(
+    links: Links,
+    rays: Rays,
+    absorption: Absorption,
+    places: Floats,
+    priors: Floats,
+    ceilings_km: Floats,
+    correlated: Correlated | None,
+    progress: Progress,
+) -> Refined:
+    """`priors` are the precisions of each event's four unknowns."""
+    count, size = len(places), len(rays.event)
+    weights, pick_pairs, sharing = pick_differences(rays, absorption, places)
+    late_shape, late_variance = lateness(rays, absorption, count)
+    partners = correlated.partners(count) if correlated else np.zeros(count, np.int64)
+    covariance, scatter = absorption.covariance[:, :3, :3], None
+    if not (correlated or pick_pairs or late_variance):
+        return Refined(places, np.zeros(count), covariance, partners, sharing, 0, None)
+
+    event, link, tied = rays.event, rays.link, None
+    priors = np.column_stack([priors, np.full(count, 1 / max(late_variance, 1e-12))])
+    if correlated:
+        event, link = np.append(event, correlated.event), np.append(link, correlated.link)
+        ends = (correlated.first + size).astype(np.int32), (correlated.second + size).astype(np.int32)
+        tied = Pairs(*ends, np.ones(len(correlated.first)), correlated.difference_s)
+        priors = np.column_stack([priors, np.full(count, LOOSEST[_TIME] ** -2)])
+    observed, offsets = np.pad(rays.residual_s + rays.travel_s, (0, len(event) - size)), np.zeros(priors.shape)
+    slopes, rounds = np.zeros((len(event), priors.shape[1])), _ROUNDS_CORRELATED if tied else _ROUNDS
+    slopes[:size, _TIME], slopes[:size, _LATENESS], slopes[size:, _CLOCK:] = 1, late_shape, 1
+
+    for number in range(rounds):
+        progress(number, rounds)
+        found = traced(links, link, event, places)
+        slopes[:, :3] = found[:, :3]
+        residual = observed - found[:, TRAVEL] - np.einsum("na,na->n", slopes[:, _TIME:], offsets[event, _TIME:])
+        if pick_pairs and number == _REPAIRING_ROUND:  # the better places show better who is a neighbour
+            weights, pick_pairs, sharing = pick_differences(
+                replace(rays, residual_s=residual[:size]), absorption, places
+            )
+        if correlated and tied:
+            if number == 0:  # the clocks are set before any time is judged by its misfit
+                clocks = System(event, slopes[:, _CLOCK:], np.zeros(len(event)), [tied], priors[:, _CLOCK:])
+                offsets[:, _CLOCK:] = clocks.solve(residual, offsets[:, _CLOCK:], 1e-9)
+                residual[size:] -= offsets[event[size:], _CLOCK]
+            misfit = correlated.difference_s + residual[tied.first] - residual[tied.second]
+            tied.weights, scatter = correlated.weights(misfit, places), float(MAD_TO_SIGMA * np.median(np.abs(misfit)))
+        pairs = [each for each in (pick_pairs, tied) if each]
+        step = System(event, slopes, np.pad(weights, (0, len(event) - size)), pairs, priors).solve(residual, offsets)
+        # The last steps are shorter, so that an event on a layer boundary comes to rest.
+        longest = _LONGEST_STEP_KM * 0.5 ** max(number - rounds + 4, 0)
+        step /= np.maximum(np.linalg.norm(step[:, :3], axis=1) / longest, 1)[:, None]
+        step[:, 2] = np.maximum(step[:, 2], ceilings_km - places[:, 2])
+        places, offsets = moved(places, step), offsets + step
+
+    # A difference shares its error between two events.
+    own = (
+        np.bincount(np.append(tied.first, tied.second), np.tile(tied.weights, 2), len(event)) / 2
+        if tied
+        else 0 * observed
+    )
+    own[:size] = absorption.weights
+    normal = normal_matrices(event, slopes, own, count) + priors[:, :, None] * np.eye(priors.shape[1])
+    pair_count = len(pick_pairs.first) if pick_pairs else 0
+    return Refined(places, offsets[:, _TIME], np.linalg.inv(normal)[:, :3, :3], partners, sharing, pair_count, scatter)

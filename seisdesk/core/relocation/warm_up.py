@@ -1,0 +1,36 @@
+"""Compiling the relocation's kernels ahead of need. Run as a program, it fills the cache for other processes."""
+
+import numpy as np
+
+from seisdesk.core import compiled
+from seisdesk.core.location import paths
+from seisdesk.core.location.correcting import Corrector
+from seisdesk.core.location.links import Links
+from seisdesk.core.relocation import differences
+from seisdesk.core.traveltime.phases import first_arrival
+from seisdesk.model.corrections import Anomalies, Corrections, Node
+from seisdesk.model.station import Station
+from seisdesk.model.velocity import Layer, VelocityModel
+
+NAME = "the relocation"
+_MODULES = paths.__name__, differences.__name__
+
+
+def is_compiled() -> bool:
+    return all(map(compiled.is_compiled, _MODULES))
+
+
+def load() -> None:
+    """Call every kernel once."""
+    corrections = Corrections((), Anomalies(0.0, 0.0, 1.0, (Node(0, 0, 0, 0, 0.0, 0.0),)))
+    links = Links(model := VelocityModel((Layer(0.0, 6.0, 3.5),), corrections=corrections))
+    one, short = np.array([links.number(Station("A", 0.0, 0.0), first_arrival(0))]), np.zeros(1, np.int32)
+    Corrector(links, model).corrections_s(one, one, np.ones((1, 3)))
+    differences.match_rays(np.arange(2), one, one, one, one.copy(), np.zeros((0, 2), np.int32))
+    differences.add_differences(short, short, *np.zeros((3, 1)))
+    for module in _MODULES:
+        compiled.note_compiled(module)
+
+
+if __name__ == "__main__":
+    load()

@@ -1,0 +1,34 @@
+"""A model with all its corrections, as JSON."""
+
+import json
+from collections.abc import Iterator
+from dataclasses import asdict
+
+from seisdesk.io.export import Export
+from seisdesk.io.input_file import InputFile
+from seisdesk.io.project.records import model_from
+from seisdesk.model.errors import InputError
+
+_MARK, _VERSION = "seisdesk_model", 1
+
+
+def recognises(file: InputFile) -> bool:
+    return bool(file.opening or file.head) and f'"{_MARK}"'.encode() in file.head[:200].replace(b"\0", b"")
+
+
+def read(file: InputFile) -> None:
+    try:
+        value = json.loads(file.utf8())
+        if value[_MARK] != _VERSION:
+            raise InputError(f"written by a newer seisdesk (model format {value[_MARK]})")
+        file.contents.models.append(model_from(value["model"]))
+    except json.JSONDecodeError as error:
+        raise InputError(f"it is not whole JSON ({error.msg})", file.path, error.lineno) from None
+    except (TypeError, KeyError, AttributeError) as error:
+        raise InputError(f"the model is damaged ({error})") from None
+
+
+def write(export: Export) -> Iterator[str]:
+    if not export.model:
+        raise InputError("there is no model to write")
+    yield json.dumps({_MARK: _VERSION, "model": asdict(export.model)}, ensure_ascii=False) + "\n"
