@@ -1,8 +1,11 @@
 """Exit codes, and what goes to standard error."""
 
 import argparse
+import gc
 import math
 import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
 from types import ModuleType
 
 SUCCESS, NOTHING_COMPUTED, BAD_INPUT = 0, 1, 2
@@ -31,3 +34,14 @@ def announce_compiling(*warm_ups: ModuleType) -> None:
         if not warm_up.is_compiled():
             warn(f"compiling {warm_up.NAME}; this happens once and takes up to a minute")
             warm_up.load()
+
+
+@contextmanager
+def starting_up() -> Iterator[None]:
+    """Importing makes many objects and no garbage, and the collector would walk them again and again."""
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()

@@ -1,14 +1,13 @@
 """seisdesk locate"""
 
 import argparse
-import gc
 import sys
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import fields, replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, announce_compiling, number, show_progress, warn
+from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, announce_compiling, number, show_progress, starting_up, warn
 from seisdesk.cli.inputs import add_input_arguments, check_outputs, input_paths, read_inputs
 from seisdesk.io.writers import EVENTS, WRITERS, formats_for
 from seisdesk.model.settings import ORIGIN_TIME_METHODS, UNCERTAINTY_METHODS, LocationSettings
@@ -80,21 +79,15 @@ def execute(options: argparse.Namespace) -> int:
     }
     LocationSettings(**chosen)
     check_outputs(input_paths(options), options.out, options.residuals)
-    # Importing makes many objects and no garbage, and the collector would walk them again and again.
-    gc.disable()
-    try:
-        # Loading the compiled code holds the interpreter, while parsing a large table mostly does not.
-        with ThreadPoolExecutor(1) as pool:
-            reading = pool.submit(read_inputs, options)
-            from seisdesk.core.location import warm_up
-            from seisdesk.core.location.locator import locate_catalogue
+    # Loading the compiled code holds the interpreter, while parsing a large table mostly does not.
+    with starting_up(), ThreadPoolExecutor(1) as pool:
+        reading = pool.submit(read_inputs, options)
+        from seisdesk.core.location import warm_up
+        from seisdesk.core.location.locator import locate_catalogue
 
-            if warm_up.is_compiled():
-                warm_up.load()
-            inputs = reading.result()
-    finally:
-        gc.freeze()
-        gc.enable()
+        if warm_up.is_compiled():
+            warm_up.load()
+        inputs = reading.result()
     announce_compiling(warm_up)
 
     from seisdesk.io.export import Export

@@ -5,7 +5,7 @@ from contextlib import ExitStack, closing
 from dataclasses import replace
 from pathlib import Path
 
-from seisdesk.cli.console import SUCCESS, announce_compiling, warn
+from seisdesk.cli.console import SUCCESS, announce_compiling, starting_up, warn
 from seisdesk.cli.inputs import add_input_arguments, check_outputs, input_paths, read_with
 from seisdesk.cli.locate import add_output_arguments, write_catalogue
 from seisdesk.cli.reporting import json_text
@@ -55,7 +55,7 @@ def execute(options: argparse.Namespace) -> int:
     named = [*(options.differential_times or ()), *filter(None, [options.anchors])]
     outputs = options.out, options.residuals, options.model_out, options.delays_out, options.report
     check_outputs([*input_paths(options), *named], *outputs)
-    with ExitStack() as stack:
+    with starting_up(), ExitStack() as stack:
         if options.project and options.project.is_dir():
             from seisdesk.cli.loading import opened
 
@@ -66,12 +66,13 @@ def execute(options: argparse.Namespace) -> int:
             options.project = project.path
         study, picks = read_study(options, ("stations", "picks", "model"))
         anchors, times = _known(options)
-    from seisdesk.analysis.relocating import relocate
-    from seisdesk.core.location import warm_up as locator
-    from seisdesk.core.relocation import warm_up as relocation
-    from seisdesk.io.export import Export
+        from seisdesk.analysis.relocating import relocate
+        from seisdesk.core.location import warm_up as locator
+        from seisdesk.core.relocation import warm_up as relocation
+        from seisdesk.io.export import Export
 
-    announce_compiling(locator, relocation)
+        announce_compiling(locator, relocation)
+        locator.load()
     name = options.model_out.stem if options.model_out else "learned"
     found = relocate(study, picks, anchors, times, not options.no_correlation, name)
     study.progress(1, 1)

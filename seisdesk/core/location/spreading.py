@@ -1,6 +1,9 @@
 """Locating on a Dask cluster. Events are independent, so the parts give what one machine would."""
 
+import threading
 from collections import deque
+from collections.abc import Callable
+from concurrent.futures import Future, wait
 from dataclasses import replace
 from typing import Any
 
@@ -19,6 +22,22 @@ from seisdesk.model.velocity import VelocityModel
 _CONNECTING_S, _WORKERS_S = 10, 120
 _PARTS, _LARGEST_PART = 40, 5000
 _WAITING_A_THREAD = 4
+
+
+def _within(seconds: float, connect: Callable[[], Any]) -> Any:
+    """Dask waits for ever on a port that is open but silent."""
+    outcome: Future[Any] = Future()
+
+    def attempt() -> None:
+        try:
+            outcome.set_result(connect())
+        except Exception as error:
+            outcome.set_exception(error)
+
+    threading.Thread(target=attempt, daemon=True).start()
+    if not wait([outcome], seconds).done:
+        raise OSError("no scheduler answers there")
+    return outcome.result()
 
 
 def _locate_part(*inputs: Any) -> Catalogue:
@@ -61,7 +80,7 @@ def locate_on_cluster(
     size = min(max(-(-count // _PARTS), 1), _LARGEST_PART)
     firsts, parts, waiting = deque(range(0, max(count, 1), size)), list[Catalogue](), deque[Any]()
     try:
-        with Client(address, timeout=_CONNECTING_S, set_as_default=False) as client:
+        with _within(2 * _CONNECTING_S, lambda: Client(address, timeout=_CONNECTING_S, set_as_default=False)) as client:
             while firsts or waiting:
                 client.wait_for_workers(1, _WORKERS_S)
                 while firsts and len(waiting) < _WAITING_A_THREAD * max(sum(client.nthreads().values()), 1):

@@ -1,6 +1,7 @@
 """Learning a model and its corrections from a catalogue, with a test on picks that were held out."""
 
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
@@ -109,14 +110,21 @@ def _best_start(solved: Locator, make_locator: Callable[[VelocityModel], Locator
         return joint.cost(), joint
 
     model, places = solved.model.without_corrections(), None if is_depth_fixed else _reported_places(solved)
-    cost, joint = started(model, None)
-    if places is not None:
-        if (other := started(model, places))[0] < cost + _CLEARLY_BETTER:
-            cost, joint = other
-        else:
-            places = None
-    if joint.middle is None and (smooth := smoothed(model)) and (other := started(smooth, places))[0] < cost:
-        return other[1]
+    smooth = smoothed(model)
+    with ThreadPoolExecutor(1) as pool:  # half of a start's work is for one core only
+        trying = pool.submit(started, smooth, None) if smooth and places is None else None
+        cost, joint = started(model, None)
+        if places is not None:
+            if (other := started(model, places))[0] < cost + _CLEARLY_BETTER:
+                cost, joint = other
+            else:
+                places = None
+        if (
+            smooth
+            and joint.middle is None
+            and (other := trying.result() if trying else started(smooth, places))[0] < cost
+        ):
+            return other[1]
     return joint
 
 

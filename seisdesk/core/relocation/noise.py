@@ -1,5 +1,6 @@
 """How large the picks' errors are, whatever their files say."""
 
+import math
 from collections.abc import Hashable, Sequence
 
 import numpy as np
@@ -12,7 +13,7 @@ _PATH_SHARE = 0.003  # of travel time, for structure that is too fine to learn
 _PRIOR_PICKS = 12.0
 _LEAST_S = 1e-3
 _OCTAVES = 32
-_FREEDOMS = 2.0, 3.0, 5.0, 10.0, 30.0
+_FREEDOMS = 3.0, 5.0, 10.0, 1e3
 
 
 def _octave(seconds: Floats) -> Ints:
@@ -50,3 +51,21 @@ class Noise:
                 factor[:] = (sums + _PRIOR_PICKS) / (sizes + _PRIOR_PICKS)
                 squares /= factor[kind]
         self._by_link = dict(zip(links.pairs, factors[-1].tolist(), strict=True))
+
+
+def tail_weights(rays: Rays, absorption: Absorption) -> Floats:
+    """Real picks' errors have long tails even without their blunders. These are by the Student's t that fits best."""
+    squares = rays.residual_s**2 * absorption.weights / rays.good.clip(1e-9) / (1 - absorption.leverage).clip(0.1)
+    if not len(sample := squares[(rays.good > 0.5) & (absorption.leverage < 0.9)][:100_000]):
+        return np.ones(len(squares))
+
+    def fitted(freedom: float) -> tuple[float, float, float]:
+        scale = float(sample.mean()) + 1e-12
+        for _ in range(6):
+            scale = float(np.mean(sample * (freedom + 1) / (freedom + sample / scale))) + 1e-12
+        constant = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2) - math.log(freedom * scale) / 2
+        return constant - (freedom + 1) / 2 * float(np.log1p(sample / scale / freedom).mean()), freedom, scale
+
+    _, freedom, scale = max(map(fitted, _FREEDOMS))
+    weights = (freedom + 1) / (freedom + squares / scale)
+    return weights / np.average(weights, weights=rays.good)

@@ -6,6 +6,7 @@ from scipy.linalg import lapack
 from seisdesk.model.arrays import Floats, Ints
 
 _PRIOR_MEMBERS = 3.0  # how many well-determined unknowns the expected deviation of a group is worth
+_PRIOR_SCALE = 1.0
 
 
 class Posterior:
@@ -42,6 +43,8 @@ class Posterior:
             squares, members = (
                 np.bincount(self._group, each, len(self.variances)) for each in (self.solve(pull) ** 2, self._shares)
             )
-            self.variances = (squares + _PRIOR_MEMBERS * self._expected) / (members + _PRIOR_MEMBERS)
+            # The groups lean towards a common scale, so that a model which fits is left alone in all of them.
+            scale = ((squares / self._expected).sum() + _PRIOR_SCALE) / (members.sum() + _PRIOR_SCALE)
+            self.variances = (squares + _PRIOR_MEMBERS * min(scale, 1) * self._expected) / (members + _PRIOR_MEMBERS)
             self.variances = np.minimum(self.variances, self._largest)
             self.factorise(normal)

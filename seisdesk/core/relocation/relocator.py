@@ -12,6 +12,7 @@ from seisdesk.core.relocation.basis import FIRST_GRID_GROUP
 from seisdesk.core.relocation.correlated import linked_differences
 from seisdesk.core.relocation.joint import Joint
 from seisdesk.core.relocation.learning import HeldOut, learn, teachers
+from seisdesk.core.relocation.noise import tail_weights
 from seisdesk.core.relocation.rays import HELD, Absorption, Rays, priors_of, usable_rows
 from seisdesk.core.relocation.refining import Refined, refine
 from seisdesk.core.threads import in_chunks
@@ -161,6 +162,7 @@ def relocate_catalogue(
         places, has_place = locator.places, locator.is_located
     rays = Rays.of(locator, rows)
     absorption = Absorption(rays, rays.good / variances, priors)
+    absorption = Absorption(rays, absorption.weights * tail_weights(rays, absorption), priors)
     shared = _shared_covariance(joint, locator, rays, absorption, stage(65, 75))
     if joint.middle is not None and (is_free := np.isnan(locator.knowns["latitude"]))[taught].all():
         shared[is_free] += joint.cluster_covariance()

@@ -15,6 +15,7 @@ from typing import NamedTuple
 import numpy as np
 
 from seisdesk.core.jit import inlined, kernel
+from seisdesk.core.threads import in_chunks
 from seisdesk.core.traveltime.fan import RESULT_ROWS, SLOWNESS, TIME, Route, trace
 from seisdesk.core.traveltime.phases import REFRACTED, RayPath, first_arrival
 from seisdesk.core.traveltime.stack import TOP, Stack, build_stack, earth_radius_km
@@ -49,11 +50,20 @@ class TravelTimeTable:
         self._numbers: dict[tuple[RayPath, int], int] = {}
         depths = self._stack.depth_km[: np.searchsorted(self._stack.depth_km, DEEPEST_SOURCE_KM) + 1]
         shape = (16, len(depths), len(_DISTANCES_KM))
-        self.sheets = Sheets(depths, np.empty(shape, np.float32), np.empty(shape, bool), earth_radius_km(model))
+        self._pending: list[tuple[RayPath, int, int]] = []
+        self._sheets = Sheets(depths, np.empty(shape, np.float32), np.empty(shape, bool), earth_radius_km(model))
+
+    @property
+    def sheets(self) -> Sheets:
+        """With all that has been looked up, computed on all cores."""
+        with self._lock:
+            in_chunks(lambda part: self._compute(self._pending[part]), len(self._pending), 1)
+            self._pending.clear()
+            return self._sheets
 
     def lookup(self, path: RayPath, sensor_km: float) -> tuple[int, int, float, float, float]:
         """The LOOKUP_FIELDS of a phase at a sensor. Read `sheets` after this, as it may be replaced."""
-        depths = self.sheets.depth_km
+        depths = self._sheets.depth_km
         node = max(int(depths.searchsorted(sensor_km, side="right")) - 1, 0)
         blend = float((sensor_km - depths[node]) / (depths[node + 1] - depths[node]))
         with self._lock:
@@ -64,22 +74,26 @@ class TravelTimeTable:
     def _sheet(self, path: RayPath, node: int) -> int:
         if (path, node) not in self._numbers:
             number = len(self._numbers)
-            if number == len(self.sheets.arrives):
-                depths, *arrays, radius = self.sheets
+            if number == len(self._sheets.arrives):
+                depths, *arrays, radius = self._sheets
                 values, arrives = (np.concatenate([array, np.empty_like(array)]) for array in arrays)
-                self.sheets = Sheets(depths, values, arrives, radius)
-            self._compute(path, node, number)
+                self._sheets = Sheets(depths, values, arrives, radius)
+            self._pending.append((path, node, number))
             self._numbers[path, node] = number
         return self._numbers[path, node]
 
-    def _compute(self, path: RayPath, node: int, number: int) -> None:
-        stack, depths = self._stack, self.sheets.depth_km
+    def _compute(self, pending: list[tuple[RayPath, int, int]]) -> None:
+        for each in pending:
+            self._fill(*each)
+
+    def _fill(self, path: RayPath, node: int, number: int) -> None:
+        stack, depths = self._stack, self._sheets.depth_km
         if math.isfinite(path.bottom_km) and abs(stack.depth_km[stack.node(path.bottom_km)] - path.bottom_km) > 1e-6:
             stack = build_stack(self._model, [path.bottom_km])
         routes = Route.of(path, stack), Route.of(first_arrival(path.last_wave), stack)
         work = np.zeros((2, RESULT_ROWS, len(_DISTANCES_KM)))
         nodes = stack.depth_km.searchsorted(depths)
-        _fill_sheet(stack, *routes, nodes, int(nodes[node]), _detour(path), _DISTANCES_KM, work, self.sheets, number)
+        _fill_sheet(stack, *routes, nodes, int(nodes[node]), _detour(path), _DISTANCES_KM, work, self._sheets, number)
 
 
 _tables = lru_cache(maxsize=3)(TravelTimeTable)
