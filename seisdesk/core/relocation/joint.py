@@ -84,6 +84,17 @@ class Joint:
         delays = (replace(d, mean_anomaly_s=means[StationKey(d.network, d.station)]) for d in corrections.delays)
         return replace(self.basis.layered(self.values), corrections=replace(corrections, delays=tuple(delays)))
 
+    def layer_errors(self) -> Floats:
+        return np.linalg.norm(self.basis.layer_map() @ self.posterior.root[:, self.basis.layer_columns].T, axis=2)
+
+    def anomaly_sizes(self) -> dict[float, float]:
+        """By the spacing of their grid."""
+        sizes, levels = (
+            np.sqrt(self.posterior.variances[FIRST_GRID_GROUP::2]).tolist(),
+            np.unique(self.basis.nodes[:, 0]).tolist(),
+        )
+        return {self.basis.spacing_km / 2**level: sizes[level] for level in levels}
+
     def cluster_covariance(self) -> Floats:
         """Of the place and the time of a compact cluster as a whole: what one event with exact picks would have.
 

@@ -6,6 +6,7 @@ from pathlib import Path
 
 import pytest
 
+import seisdesk
 from seisdesk import InputError, Pick, ReportedOrigin, StationCorrection
 from seisdesk.io.formats.instruments import response_of
 from seisdesk.io.gathering import fingerprint
@@ -56,6 +57,19 @@ def test_version_2(tmp_path):
         assert project.has_imported(fingerprint(first))
     assert "smi:a.b/f" in exported(tmp_path, "quakeml", events)[0].read_text()
     assert "records.seed" in exported(tmp_path, "nordic", events)[0].read_text()
+
+
+def test_version_3(tmp_path):
+    with closing(Project(dumped(tmp_path, version=3))) as project:
+        (solution,) = seisdesk.locate(project.events(), project.stations(), model := project.model())
+        assert (solution.origin.latitude, solution.origin.depth_km, solution.origin.depth_error_km) == (
+            44.018,
+            6.25,
+            0.2,
+        )
+        assert project.saved_models() == {"learned 1": model} and model.corrections.anomalies.nodes[0].s == 0.02
+        assert (project.master_events()["1"].depth_km, project.differential_times()[0].difference_s[0]) == (6, 0.012)
+        assert len(project.design().scenario.stations) == 5 and project.design().target
 
 
 @pytest.mark.parametrize("damage", ["UPDATE settings SET value = '{'", "UPDATE picks SET uncertainty_s = 'x'"])
