@@ -69,7 +69,7 @@ def own_covariance(locator: Locator, absorption: Absorption, refined: Refined) -
 
 
 def remaining_error(before: Floats, alone: Floats, shared: Floats) -> float:
-    """The share of the model's error that is left, from covariances before learning, without that error, and of it now."""
+    """The share of the model's error that is left. The covariances are with it before, without it, and of it now."""
     was = float(np.median(_size(before) - _size(alone)))
     return float(np.clip(np.sqrt(np.median(_size(shared)) / max(was, 1e-12)), _LEAST_REMAINING, 1))
 
