@@ -34,7 +34,7 @@ def add_file_commands(
         name = kind if kind in ("picks", "residuals") else "catalogue" if writer.holds == "events" else writer.holds
         ask_where(window, "Export", name, {writer.title: writer.suffix}, partial(controller.exporting.export, kind))
 
-    commands.add("File/New Project", files.new_project, keys.New)
+    commands.add("File/New Project", files.new_project, "Ctrl+Shift+N")
     commands.add("File/New Network Plan…", start_plan)
     commands.add("File/Open…", lambda: ask_which(window, "Open a Project or Files", files.open), keys.Open)
     commands.add("File/Open Folder…", lambda: ask_which(window, "Open a Folder", files.open, is_folder=True))
