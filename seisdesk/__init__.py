@@ -4,20 +4,29 @@ import importlib
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from seisdesk.api import locate, read_events, read_model, read_stations
+    from seisdesk.api.dataset import Dataset, Relocation
+    from seisdesk.api.obspy_objects import from_obspy, to_obspy
+    from seisdesk.api.reading import read, read_example
+    from seisdesk.api.records import locate, read_events, read_model, read_stations
+    from seisdesk.api.writing import write
     from seisdesk.core.traveltime.rays import TravelTimes, travel_times
     from seisdesk.model.catalogue import Solution
     from seisdesk.model.errors import InputError
     from seisdesk.model.event import Event
+    from seisdesk.model.findings import Estimate, NoAnswer, Summary
     from seisdesk.model.magnitude import Magnitude, MagnitudeScales, StationCorrection
     from seisdesk.model.origin import Arrival, Minimum, Origin, ReportedOrigin, Use
     from seisdesk.model.pick import Pick
+    from seisdesk.model.relocation import Anchor
     from seisdesk.model.settings import LocationSettings
     from seisdesk.model.station import Station
     from seisdesk.model.velocity import Layer, VelocityModel
 
 __all__ = [
+    "Anchor",
     "Arrival",
+    "Dataset",
+    "Estimate",
     "Event",
     "InputError",
     "Layer",
@@ -25,29 +34,35 @@ __all__ = [
     "Magnitude",
     "MagnitudeScales",
     "Minimum",
+    "NoAnswer",
     "Origin",
     "Pick",
+    "Relocation",
     "ReportedOrigin",
     "Solution",
     "Station",
     "StationCorrection",
+    "Summary",
     "TravelTimes",
     "Use",
     "VelocityModel",
+    "from_obspy",
     "locate",
+    "read",
     "read_events",
+    "read_example",
     "read_model",
     "read_stations",
+    "to_obspy",
     "travel_times",
+    "write",
 ]
 
 # Searched in this order, so that a record costs no import of polars or numba.
 _HOMES = (
-    *(
-        f"model.{name}"
-        for name in ("errors", "magnitude", "pick", "station", "origin", "event", "settings", "velocity", "catalogue")
-    ),
-    "api",
+    *(f"model.{name}" for name in ("errors", "findings", "magnitude", "pick", "station", "origin", "settings")),
+    *(f"model.{name}" for name in ("relocation", "event", "velocity", "catalogue")),
+    *(f"api.{name}" for name in ("dataset", "records", "reading", "writing", "obspy_objects")),
     "core.traveltime.rays",
 )
 

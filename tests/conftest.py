@@ -1,4 +1,5 @@
 import os
+import shutil
 from pathlib import Path
 
 import platformdirs
@@ -34,8 +35,8 @@ def home(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="session")
 def example_folder(tmp_path_factory):
-    from seisdesk.controller.files import EXAMPLE_MASTER
     from seisdesk.example.build import build
+    from seisdesk.io.home import EXAMPLE_MASTER
 
     folder = tmp_path_factory.mktemp("example")
     build(folder / EXAMPLE_MASTER)
@@ -45,6 +46,12 @@ def example_folder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def example_path(example_folder):
     return next(example_folder.glob("*.seisdesk"))
+
+
+@pytest.fixture
+def example_home(example_folder, home):
+    """A home in which the example is built already."""
+    shutil.copytree(example_folder, home / "example")
 
 
 @pytest.fixture

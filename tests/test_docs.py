@@ -1,4 +1,5 @@
 import doctest
+import inspect
 import re
 from dataclasses import fields, is_dataclass
 from pathlib import Path
@@ -10,10 +11,19 @@ import seisdesk
 ROOT = Path(__file__).parents[1]
 
 
-def test_the_examples_run():
+@pytest.mark.filterwarnings("ignore:ObsPy needs network codes")
+def test_the_examples_run(example_home, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
     outcome = doctest.testfile(str(ROOT / "docs" / "api.md"), module_relative=False)
-    assert outcome.attempted > 5
+    assert outcome.attempted > 20
     assert not outcome.failed
+
+
+@pytest.mark.parametrize("name", [n for n, each in vars(seisdesk.Dataset).items() if callable(each) and n[0] != "_"])
+def test_every_method_of_a_dataset_is_described_with_its_arguments(name):
+    arguments = list(inspect.signature(getattr(seisdesk.Dataset, name)).parameters)[1:]
+    call = r"[*, ]*".join([rf"`{name}\(", *arguments, r"\)`"])
+    assert re.search(call, (ROOT / "docs" / "api.md").read_text())
 
 
 @pytest.mark.parametrize("name", seisdesk.__all__)

@@ -1,7 +1,7 @@
 """A project's waveform files, by station and sensor."""
 
 from collections import Counter, defaultdict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from itertools import pairwise
 from pathlib import Path
@@ -14,7 +14,7 @@ from seisdesk.model.arrays import Ints
 from seisdesk.model.errors import InputError
 from seisdesk.model.station import Inventory, StationKey
 from seisdesk.model.times import SECOND_NS
-from seisdesk.model.trace import Channel, ChannelId, Recording, Span, Trace, WaveformSpan
+from seisdesk.model.trace import Channel, ChannelId, Recording, Span, Trace, WaveformSpan, held_spans
 
 _COMPONENT_ORDER = "ZLNRQ1ET23"
 # A file with many stations is read once for all of them, if that takes no more samples than this.
@@ -153,3 +153,14 @@ class Archive:
                 del cache[stale]
             cache[path, window] = waveforms.load(path, format_name, window)
         return cache[path, window]
+
+
+class HeldArchive(Archive):
+    """Traces that are in memory, with no files."""
+
+    def __init__(self, traces: Sequence[Trace], inventory: Inventory) -> None:
+        super().__init__(spans := held_spans(traces), inventory)
+        self._traces = {span.path: trace for span, trace in zip(spans, traces, strict=True)}
+
+    def _load(self, path: Path, format_name: str, window: Span, wanted: ChannelId, cache: FileCache) -> list[Trace]:
+        return waveforms.cut([self._traces[path]], window)

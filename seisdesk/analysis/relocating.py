@@ -29,8 +29,8 @@ class RelocationFindings:
     relocation: Relocation
     catalogue: Catalogue
 
-    def placements(self, study: Study) -> dict[int, Placement]:
-        """By event key, for a catalogue that came from a project."""
+    def placements(self, study: Study) -> list[Placement | None]:
+        """One for each event that was located."""
         after, inputs = self.catalogue, inputs_of(self.relocation.model, study.settings)
         names = "latitude", "longitude", "depth_km", "time_ns", "time_error_s"
         rows = zip(
@@ -38,15 +38,10 @@ class RelocationFindings:
             self.relocation.covariance.reshape(-1, 9).tolist(),
             strict=True,
         )
-        return {
-            event.key: Placement._make((*row[:5], tuple(row[5]), basis_of(event, study.inventory, inputs)))
-            for event, row, is_located in zip(after.picks.source or (), rows, after.located.tolist(), strict=True)
-            if is_located
-        }
-
-
-def anchors_of(masters: Mapping[str, Anchor], shot_points: Mapping[str, tuple[float, float]]) -> dict[str, Anchor]:
-    return {name: Anchor(*place) for name, place in shot_points.items()} | dict(masters)
+        return [
+            Placement._make((*row[:5], tuple(row[5]), basis_of(event, study.inventory, inputs))) if is_located else None
+            for event, row, is_located in zip(after.picks.events(), rows, after.located.tolist(), strict=True)
+        ]
 
 
 def _layer_rows(found: Relocation) -> list[Row]:

@@ -15,7 +15,8 @@ from seisdesk.core.network.simulator import Fits, Simulator
 from seisdesk.core.network.stability import Experiments, within
 from seisdesk.core.statistics import deviation
 from seisdesk.model.arrays import Bools, Floats
-from seisdesk.model.design import DesignSettings, Scenario, StabilitySettings
+from seisdesk.model.design import EXPERIMENTS, DesignSettings, Scenario, StabilitySettings
+from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event
 from seisdesk.model.findings import NoAnswer, Row, Summary
 from seisdesk.model.times import SECOND_NS
@@ -257,6 +258,8 @@ def analyse_depth_scan(subject: Subject, depths_km: Sequence[float] = ()) -> Sta
 def run_experiment(
     study: Study, subject: Subject, settings: StabilitySettings, name: str, depths_km: Sequence[float] = ()
 ) -> StabilityFindings:
+    if name not in EXPERIMENTS:
+        raise InputError(f"the experiment must be one of {', '.join(EXPERIMENTS)}, not {name!r}")
     if name in ("errors", "subsets"):
         return analyse_random(study, subject, settings, name == "subsets")
     if name == "coverage":

@@ -15,7 +15,7 @@ from seisdesk.model.instrument import Instruments
 from seisdesk.model.origin import Origin, ReportedOrigin
 from seisdesk.model.pick import DIRECT_P, Pick
 from seisdesk.model.pick_table import PickTable
-from seisdesk.model.progress import Progress
+from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.trace import Channel, Span, Trace
@@ -69,7 +69,7 @@ class Study:
     archive: Archive
     instruments: Instruments
     sensors: Mapping[StationKey, str] = field(default_factory=dict)  # as the analyst chose
-    progress: Progress = lambda done, total: None
+    progress: Progress = no_progress
     _cache: FileCache = field(default_factory=dict)
 
     def need_model(self) -> VelocityModel:

@@ -1,7 +1,6 @@
 """seisdesk crust"""
 
 import argparse
-from dataclasses import replace
 
 from seisdesk.cli.console import number
 from seisdesk.cli.inputs import answers_of
@@ -47,40 +46,33 @@ def execute(options: argparse.Namespace) -> int:
 
 
 def _summary(options: argparse.Namespace) -> Summary:
-    from seisdesk.analysis import crust, incidence, residuals, similarity
+    from seisdesk.analysis import crust, incidence, residuals
     from seisdesk.io.registry import read_model
 
-    material = gather(options, _METHODS[options.method][1].split())
-    study = material.study
-    station = material.station(options.station) if getattr(options, "station", None) else None
+    inquiry = gather(options, _METHODS[options.method][1].split())
+    study = inquiry.study
+    station = inquiry.station(options.station) if getattr(options, "station", None) else None
     if options.method == "blast":
         if options.at and not (abs(options.at[0]) <= 90 and abs(options.at[1]) <= 360):
             raise InputError("--at takes a latitude and then a longitude")
-        if not (event := only_event([e for e in material.events if e.kind == "blast"] or material.events)):
+        if not (event := only_event([e for e in inquiry.events if e.kind == "blast"] or inquiry.events)):
             raise NoAnswer("There is no event.")
-        shot = options.at or material.shot_points.get(event.id)
-        event = event if shot else replace(material, events=[event]).located()[0]
-        return crust.analyse_blast(study, event, shot, options.phase)
+        return inquiry.blast(event, options.at, options.phase)
     if options.method == "velocities":
         if options.distance > 2000 or options.depth > DEEPEST_SOURCE_KM:
             raise InputError(f"the chart reaches at most 2,000 km far and {DEEPEST_SOURCE_KM:g} km deep")
         return crust.chart_velocities(study.need_model(), options.phase, options.distance, options.depth).summary
     if options.method == "stations":
-        return residuals.analyse_stations(study, material.events, options.phase).summary
+        return residuals.analyse_stations(study, inquiry.events, options.phase).summary
     if options.method == "models":
-        saved = material.saved_models
+        saved = inquiry.saved_models
         others = (
             saved.get(name) or read_model(name, answers_of(options)).models[0]
             for name in options.against or (*saved, *BUILTIN_MODELS)
         )
-        return residuals.rank_models(study, material.events, list(dict.fromkeys([study.need_model(), *others])))
+        return residuals.rank_models(study, inquiry.events, list(dict.fromkeys([study.need_model(), *others])))
     if options.method == "left-out":
-        return crust.analyse_left_out(study, material.events, station)
+        return crust.analyse_left_out(study, inquiry.events, station)
     if options.method == "incidence":
-        return incidence.analyse_incidence(study, material.located())
-    if (options.least or 0) > 1:
-        raise InputError("--least is a coefficient, so at most 1")
-    summary = similarity.analyse_similarity(study, material.events, station, options.least or USUAL_LIKENESS).summary
-    if station and summary.facts["station"] != station.label:
-        raise NoAnswer(f"Fewer than 2 events have a P pick and a record at {station.label}.")
-    return summary
+        return incidence.analyse_incidence(study, inquiry.located())
+    return inquiry.similar(station, options.least or USUAL_LIKENESS)

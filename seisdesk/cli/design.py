@@ -6,10 +6,11 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seisdesk.analysis.inquiry import Inquiry
 from seisdesk.cli.console import announce_compiling, number, warn
 from seisdesk.cli.inputs import answers_of, check_outputs, input_paths, read_with
 from seisdesk.cli.reporting import report
-from seisdesk.cli.studying import Material, add_study_arguments, gather, positive
+from seisdesk.cli.studying import add_study_arguments, gather, positive
 from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.design import LAYERS, MOST_REAL_STATIONS, Design, DesignSettings, PlannedStation, Scenario
 from seisdesk.model.errors import InputError
@@ -78,7 +79,7 @@ def load_simulator() -> None:
     announce_compiling(warm_up)
 
 
-def chosen_design(options: argparse.Namespace, material: Material) -> Design:
+def chosen_design(options: argparse.Namespace, inquiry: Inquiry) -> Design:
     design = None
     if options.project and not options.stations:
         from seisdesk.io.project.store import Project
@@ -86,8 +87,8 @@ def chosen_design(options: argparse.Namespace, material: Material) -> Design:
         with closing(Project(options.project, only_read=True)) as project:
             design = project.design()
     if not design:
-        study = material.study
-        first = sorted((pick for event in material.events[:1] for pick in event.picks), key=lambda pick: pick.time_ns)
+        study = inquiry.study
+        first = sorted((pick for event in inquiry.events[:1] for pick in event.picks), key=lambda pick: pick.time_ns)
         design = Design.of(study.inventory, list(filter(None, map(study.site, first))))
         if left := len(study.inventory.at(None)) - len(design.scenario.stations):
             warn(f"left out {counted(left, 'station')}: closed, doubled, or beyond the nearest {MOST_REAL_STATIONS}")
@@ -133,24 +134,24 @@ def execute(options: argparse.Namespace) -> int:
     )
     named = filter(None, (options.target, options.allowed, options.candidates))
     check_outputs([*input_paths(options), *named], options.out, options.plan)
-    material = gather(options, ["stations", "model"])
-    design = chosen_design(options, material)
+    inquiry = gather(options, ["stations", "model"])
+    design = chosen_design(options, inquiry)
     load_simulator()
     from seisdesk.analysis.design import analyse_source
     from seisdesk.io.formats.plans import write_plan
 
     if options.at:
         scenario = design.scenario
-        summary = analyse_source(material.study, scenario, settings, source_place(options), with_views=False).summary
+        summary = analyse_source(inquiry.study, scenario, settings, source_place(options), with_views=False).summary
     else:
-        summary, scenario = _over_target(options, material, design, settings)
+        summary, scenario = _over_target(options, inquiry, design, settings)
     if options.plan:
         write_plan(scenario, options.plan)
     return report(summary, options)
 
 
 def _over_target(
-    options: argparse.Namespace, material: Material, design: Design, settings: DesignSettings
+    options: argparse.Namespace, inquiry: Inquiry, design: Design, settings: DesignSettings
 ) -> tuple[Summary, Scenario]:
     import numpy as np
 
@@ -162,7 +163,7 @@ def _over_target(
     from seisdesk.io.registry import read_kind
     from seisdesk.io.sites import gather_stations
 
-    study, scenario = material.study, design.scenario
+    study, scenario = inquiry.study, design.scenario
     target = read_with(read_regions, options.target, options)[0] if options.target else design.target
     corners = [(s.latitude, s.longitude) for s in scenario.stations] or (
         target and [*zip(target.latitudes, target.longitudes, strict=True)]
@@ -171,7 +172,7 @@ def _over_target(
         raise NoAnswer("There are no stations and no target.")
     plane, hypocentres = LocalPlane.around(*np.transpose(corners)), None
     if options.catalogue:
-        sources = filter(None, map(source_of, material.located()))
+        sources = filter(None, map(source_of, inquiry.located()))
         hypocentres = np.reshape([(s.latitude, s.longitude, s.depth_km or 0.0) for s in sources], (-1, 3))
     targets = maps.target_sources(plane, settings.depth_km, target, hypocentres, [scenario])
     if options.candidates:

@@ -1,7 +1,6 @@
 """The stations, picks and model that several subcommands start from."""
 
 import argparse
-import codecs
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, replace
@@ -11,7 +10,7 @@ from typing import TypeVar
 
 from seisdesk.cli.console import number, warn
 from seisdesk.io.contents import Contents
-from seisdesk.io.input_file import InputFile
+from seisdesk.io.input_file import DATE_ORDERS, ELEVATION_UNITS, Answers, InputFile, checked_answers
 from seisdesk.io.resources import BUILTIN_MODELS
 from seisdesk.model.errors import InputError
 from seisdesk.model.pick_table import PickTable
@@ -30,31 +29,16 @@ class Inputs:
     settings: LocationSettings
 
 
-def _encoding(name: str) -> str:
-    try:
-        b"a".decode(name, "ignore")
-    except LookupError:
-        raise argparse.ArgumentTypeError(f"{name} is not a known encoding") from None
-    return codecs.lookup(name).name
-
-
-def _ratio(text: str) -> float:
-    if (ratio := number(text)) <= 1:
-        raise argparse.ArgumentTypeError("Vp/Vs must be above 1")
-    return ratio
-
-
 def add_answer_arguments(parser: argparse.ArgumentParser) -> None:
     add = parser.add_argument_group("for files that leave it open").add_argument
-    add("--dates", choices=("year-first", "day-first", "month-first"), help="the order in dates such as 01/02/03")
-    add("--elevations", choices=("m", "km"), help="their unit")
-    add("--encoding", type=_encoding, metavar="NAME", help="of text that is not Unicode, such as cp932 or cp1252")
-    add("--vp-vs", type=_ratio, metavar="RATIO", help="for a model without Vs (default 1.73)")
+    add("--dates", choices=DATE_ORDERS, help="the order in dates such as 01/02/03")
+    add("--elevations", choices=ELEVATION_UNITS, help="their unit")
+    add("--encoding", metavar="NAME", help="of text that is not Unicode, such as cp932 or cp1252")
+    add("--vp-vs", type=number, metavar="RATIO", help="for a model without Vs (default 1.73)")
 
 
-def answers_of(options: argparse.Namespace) -> dict[str, str]:
-    given = {name: getattr(options, name.replace("-", "_")) for name in ("dates", "elevations", "encoding", "vp-vs")}
-    return {name: str(value) for name, value in given.items() if value}
+def answers_of(options: argparse.Namespace) -> Answers:
+    return checked_answers(options.dates, options.elevations, options.encoding, options.vp_vs)
 
 
 def add_model_arguments(parser: argparse.ArgumentParser, required: bool) -> None:

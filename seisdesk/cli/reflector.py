@@ -97,22 +97,17 @@ def _of_one_delay(options: argparse.Namespace) -> Summary:
 
 
 def _of_picks(options: argparse.Namespace) -> Summary:
-    from seisdesk.analysis import focal_depths, half_space, reflector, stacking
+    from seisdesk.analysis import half_space
 
-    if options.method == "stack" and options.phase not in ("SxS", "PxP"):
-        raise InputError("the stack takes --phase SxS or PxP")
-    material = gather(options, ["stations", "picks", "model", *["waveforms"] * (options.method == "stack")])
-    study, speeds = material.study, _speeds(options) if options.vs or options.vp else None
+    inquiry = gather(options, ["stations", "picks", "model", *["waveforms"] * (options.method == "stack")])
+    study, speeds = inquiry.study, _speeds(options) if options.vs or options.vp else None
     if options.method == "diagram":
-        station = material.station(options.station) if options.station else None
-        readings = half_space.station_readings(study, material.events, station)
+        station = inquiry.station(options.station) if options.station else None
+        readings = half_space.station_readings(study, inquiry.events, station)
         if station and readings[0].station != station.label:
             raise InputError(f"no event has P, S and SxS at {station.label}")
         speeds = speeds or half_space.speeds_above_reflector(study.need_model())
         return half_space.analyse_diagram(readings, _single_station(options, speeds), options.reflector).summary
     if options.method == "stack":
-        return stacking.analyse_stack(study, study.located_by_direct_waves(material.events), options.phase).summary
-    events = study.located_by_direct_waves(reflector.with_picks_of(material.events, DEPTH_PHASES))
-    if options.method == "focal-depths":
-        return focal_depths.analyse_focal_depths(study, events).summary
-    return reflector.analyse_reflector(study, events, speeds).summary
+        return inquiry.stack(options.phase)
+    return inquiry.focal_depths() if options.method == "focal-depths" else inquiry.reflector(speeds)

@@ -13,7 +13,7 @@ from seisdesk.cli.studying import read_study
 from seisdesk.io.files import replacing
 from seisdesk.io.writers import WRITERS
 from seisdesk.model.naming import fact_text
-from seisdesk.model.relocation import Anchor, DifferentialTimes
+from seisdesk.model.relocation import Anchor, DifferentialTimes, anchors_of
 from seisdesk.model.report import warnings_of
 from seisdesk.model.words import counted
 
@@ -32,7 +32,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def _known(options: argparse.Namespace) -> tuple[dict[str, Anchor], list[DifferentialTimes]]:
-    from seisdesk.analysis.relocating import anchors_of
     from seisdesk.io.formats.differential_times import read_times
     from seisdesk.io.formats.readings import read_anchors
     from seisdesk.io.project.store import Project

@@ -2,17 +2,15 @@
 
 import argparse
 import json
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
 from seisdesk.cli.console import NOTHING_COMPUTED, SUCCESS, warn
 from seisdesk.model.findings import Estimate, Row, Summary
-from seisdesk.model.naming import cell_text, fact_text, interval_text, is_missing, is_shown, quantity
+from seisdesk.model.naming import is_missing, is_shown, quantity
+from seisdesk.model.summary_text import summary_text
 from seisdesk.model.times import iso_time
-
-_MOST_ROWS = 60
 
 
 def add_json_argument(parser: argparse.ArgumentParser) -> None:
@@ -35,15 +33,6 @@ def _plain(row: Row) -> dict[str, Any]:
     return {name: None if is_missing(value) else value for name, value in (plain | unsigned).items()}
 
 
-def _table(rows: Sequence[Row]) -> list[str]:
-    names = list(filter(is_shown, rows[0]))
-    cells = [names, *([cell_text(name, row[name]) for name in names] for row in rows[:_MOST_ROWS])]
-    widths = [max(map(len, column)) for column in zip(*cells, strict=True)]
-    aligns = ["<" if isinstance(rows[0][name], str) else ">" for name in names]
-    lines = ["  ".join(f"{c:{a}{w}}" for c, a, w in zip(row, aligns, widths, strict=True)).rstrip() for row in cells]
-    return lines + [f"and {len(rows) - _MOST_ROWS:,} more rows, which --json has"] * (len(rows) > _MOST_ROWS)
-
-
 def json_text(summary: Summary) -> str:
     tables = {name: list(map(_plain, rows)) for name, rows in summary.tables.items()}
     return json.dumps(_plain(summary.facts) | tables | {"cautions": list(summary.cautions)})
@@ -51,14 +40,7 @@ def json_text(summary: Summary) -> str:
 
 def report(summary: Summary, options: argparse.Namespace) -> int:
     """Returns the exit code."""
-    if options.json:
-        print(json_text(summary))
-    else:
-        width = max((len(quantity(name).title) for name in summary.facts), default=0)
-        for name, value in summary.facts.items():
-            print(f"{quantity(name).title:{width}}  {fact_text(name, value):24}  {interval_text(name, value)}".rstrip())
-        for name, rows in summary.tables.items():
-            if rows:
-                print("", quantity(name).title, *_table(rows), sep="\n")
+    if text := json_text(summary) if options.json else summary_text(summary):
+        print(text)
     warn(*summary.cautions)
     return SUCCESS if summary.is_answered else NOTHING_COMPUTED

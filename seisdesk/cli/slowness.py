@@ -1,16 +1,11 @@
 """seisdesk slowness"""
 
 import argparse
-from dataclasses import replace
 
 from seisdesk.cli.reporting import report
-from seisdesk.cli.studying import Material, add_study_arguments, add_window_arguments, gather, only_event, window_of
+from seisdesk.cli.studying import add_study_arguments, add_window_arguments, gather, only_event, window_of
 from seisdesk.model.analyses import BeamSettings
 from seisdesk.model.errors import InputError
-from seisdesk.model.findings import NoAnswer, Row, Summary
-from seisdesk.model.station import StationKey
-
-_LISTED = "velocity_km_s", "slowness_s_km", "back_azimuth_deg"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -33,43 +28,14 @@ def execute(options: argparse.Namespace) -> int:
     is_beam = options.beam or options.waveforms or window or options.band
     if is_beam and (options.reference or options.deviations):
         raise InputError("--reference and --deviations are for picks, not for a beam")
-    material = gather(options, ["stations", "waveforms" if is_beam else "picks"])
-    chosen = [material.station(name) for name in options.only or ()]
+    inquiry = gather(options, ["stations", "waveforms" if is_beam else "picks"])
+    chosen = [inquiry.station(name) for name in options.only or ()]
     if is_beam:
-        return report(_beam(material, options.phase, chosen, window, settings), options)
+        event = only_event(inquiry.events, window and window[0])
+        if not (window or event):
+            raise InputError("give --start and --length, or an event")
+        return report(inquiry.beam(event, options.phase, chosen, window, settings), options)
     if options.deviations:
-        return report(analyse_deviations(material.study, material.located(), options.phase, chosen), options)
-    reference = material.station(options.reference) if options.reference else None
-    return report(_fits(material, options.phase, chosen, reference), options)
-
-
-def _beam(
-    material: Material, phase: str, chosen: list[StationKey], window: tuple[int, int] | None, settings: BeamSettings
-) -> Summary:
-    from seisdesk.analysis.beam import analyse_beam, read_array, usual_window
-
-    event = only_event(material.events, window and window[0])
-    if not (window or event):
-        raise InputError("give --start and --length, or an event")
-    event = event and replace(material, events=[event]).located()[0]
-    window = window or usual_window(material.study, event, phase, chosen)
-    records = read_array(material.study, event, window, chosen, settings)
-    return analyse_beam(material.study, event, phase, records, window).summary
-
-
-def _fits(material: Material, phase: str, chosen: list[StationKey], reference: StationKey | None) -> Summary:
-    from seisdesk.analysis.slowness import analyse_slowness
-
-    events = material.located()
-    if len(events) == 1:
-        return analyse_slowness(material.study, events[0], phase, chosen, reference).summary
-    rows: list[Row] = []
-    for event in material.study.counted_off(events):
-        try:
-            summary = analyse_slowness(material.study, event, phase, chosen, reference).summary
-        except NoAnswer as refusal:
-            summary = Summary(cautions=[str(refusal)])
-        facts = {name: summary.facts.get(name) for name in _LISTED}
-        rows.append({"event": event.id, **facts, "remark": " ".join(summary.cautions)})
-    answered = sum(row["slowness_s_km"] is not None for row in rows)
-    return Summary({"events": answered}, {"by_event": rows}, is_answered=bool(answered))
+        return report(analyse_deviations(inquiry.study, inquiry.located(), options.phase, chosen), options)
+    reference = inquiry.station(options.reference) if options.reference else None
+    return report(inquiry.slowness(options.phase, chosen, reference), options)

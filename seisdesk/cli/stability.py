@@ -6,19 +6,16 @@ from seisdesk.cli.console import number
 from seisdesk.cli.design import add_network_arguments, chosen_design, load_simulator, source_place
 from seisdesk.cli.reporting import report
 from seisdesk.cli.studying import add_study_arguments, gather, not_negative, only_event, positive
-from seisdesk.model.design import DesignSettings, StabilitySettings
+from seisdesk.model.design import EXPERIMENTS, DesignSettings, StabilitySettings
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import NoAnswer
 from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
-
-_EXPERIMENTS = "errors", "subsets", "coverage", "leave-one-out", "depth-scan"
-_MOST_TRIALS = 200_000
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
     add_study_arguments(parser, with_waveforms=False)
     add = parser.add_argument
-    add("--experiment", choices=_EXPERIMENTS, default="errors", help="default: errors")
+    add("--experiment", choices=EXPERIMENTS, default="errors", help="default: errors")
     add("--error", type=positive, metavar="S", help="of the random errors (default: each pick's own)")
     add("--count", type=positive, metavar="N", help="stations that get errors (default all), or in a subset (half)")
     add("--trials", type=positive, default=1000, metavar="N", help="default 1,000")
@@ -32,8 +29,6 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    if not 2 <= options.trials <= _MOST_TRIALS:
-        raise InputError(f"--trials takes from 2 to {_MOST_TRIALS:,}")
     if not all(HIGHEST_SOURCE_KM <= depth <= DEEPEST_SOURCE_KM for depth in options.depths or ()):
         raise InputError(f"--depths must be between {HIGHEST_SOURCE_KM:g} and {DEEPEST_SOURCE_KM:g} km")
     for flag, value, experiment in (
@@ -55,19 +50,19 @@ def execute(options: argparse.Namespace) -> int:
         farthest_km=options.farthest,
         largest_residual_s=options.largest_residual,
     )
-    material = gather(options, ["stations", "model", *["picks"] * (not options.at)])
+    inquiry = gather(options, ["stations", "model", *["picks"] * (not options.at)])
     load_simulator()
     from seisdesk.analysis import stability
 
     if options.at:
         design = DesignSettings(depth_km=options.depth, uses_s=not options.p_only, magnitude=options.magnitude)
-        scenario = chosen_design(options, material).scenario
-        subject = stability.imagined_subject(material.study, scenario, design, source_place(options), settings)
-    elif event := only_event(material.events):
-        subject = stability.real_subject(material.study, event, settings)
+        scenario = chosen_design(options, inquiry).scenario
+        subject = stability.imagined_subject(inquiry.study, scenario, design, source_place(options), settings)
+    elif event := only_event(inquiry.events):
+        subject = stability.real_subject(inquiry.study, event, settings)
     else:
         raise NoAnswer("There is no event; give one, or imagine one with --at.")
     return report(
-        stability.run_experiment(material.study, subject, settings, options.experiment, options.depths or ()).summary,
+        stability.run_experiment(inquiry.study, subject, settings, options.experiment, options.depths or ()).summary,
         options,
     )

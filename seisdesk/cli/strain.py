@@ -64,18 +64,11 @@ def execute(options: argparse.Namespace) -> int:
         return report(_calibration(options), options)
     if options.identify:
         return report(_identification(options), options)
-    from seisdesk.analysis.pairing import pair_records
-    from seisdesk.analysis.strain import analyse_strain, record_span
-
-    window, material = window_of(options), gather(options, ["waveforms"])
+    window, inquiry = window_of(options), gather(options, ["waveforms"])
     band = dict(zip(("low_hz", "high_hz"), options.band or (), strict=False))
-    benioff = replace(material.strain.benioff, **_given(options, BenioffConstants))
-    settings = replace(material.strain, benioff=benioff, **_given(options, StrainSettings), **band)
-    event, study = only_event(material.events, window and window[0]), material.study
-    event = event and replace(material, events=[event]).located()[0]
-    records = pair_records(study, record_span(study, event, window), settings, window)
-    summary = analyse_strain(study, event, records, window, settings).summary
-    return report(replace(summary, facts={**summary.facts, "records_start_ns": records.start_ns}), options)
+    benioff = replace(inquiry.strain_settings.benioff, **_given(options, BenioffConstants))
+    settings = replace(inquiry.strain_settings, benioff=benioff, **_given(options, StrainSettings), **band)
+    return report(inquiry.strain(only_event(inquiry.events, window and window[0]), window, settings), options)
 
 
 def _calibration(options: argparse.Namespace) -> Summary:

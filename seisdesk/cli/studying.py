@@ -3,50 +3,23 @@
 import argparse
 from collections.abc import Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from seisdesk.analysis.inquiry import Inquiry, events_named
 from seisdesk.cli.console import number, show_progress, warn
 from seisdesk.cli.inputs import add_input_arguments, answers_of, read_inputs
 from seisdesk.cli.reporting import add_json_argument
 from seisdesk.io.contents import Contents
-from seisdesk.model.analyses import Region, StrainSettings
 from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event
 from seisdesk.model.instrument import Instruments
-from seisdesk.model.matching import split_code
 from seisdesk.model.pick_table import PickTable
-from seisdesk.model.station import StationKey
 from seisdesk.model.times import FIRST_YEAR, LAST_YEAR, parse_time, to_datetime
-from seisdesk.model.velocity import VelocityModel
 from seisdesk.model.words import counted, listed
 
 if TYPE_CHECKING:
     from seisdesk.analysis.study import Study
-
-
-@dataclass
-class Material:
-    study: "Study"
-    events: list[Event]
-    regions: list[Region] = field(default_factory=list)
-    shot_points: dict[str, tuple[float, float]] = field(default_factory=dict)
-    strain: StrainSettings = field(default_factory=StrainSettings)
-    saved_models: dict[str, VelocityModel] = field(default_factory=dict)
-
-    def located(self) -> list[Event]:
-        """As they were read, if there is no model."""
-        can_locate = self.study.model and self.study.inventory.stations and any(event.picks for event in self.events)
-        return self.study.located(self.events) if can_locate else self.events
-
-    def station(self, name: str) -> StationKey:
-        inventory = self.study.inventory
-        for key in StationKey("", name), split_code(StationKey("", name)):
-            if len(keys := {inventory.stations[k].key for k in inventory.candidates(*key)}) == 1:
-                return keys.pop()
-        known = listed(dict.fromkeys(station.label for station in inventory.stations))
-        raise InputError(f"{name} names no station, or more than one; there are {known}")
 
 
 def positive(text: str) -> float:
@@ -115,20 +88,18 @@ def read_study(options: argparse.Namespace, needs: Sequence[str]) -> tuple["Stud
     return Study(*parts, progress=lambda done, total: show_progress(min(done + 1, total), total)), inputs.picks
 
 
-def gather(options: argparse.Namespace, needs: Sequence[str]) -> Material:
+def gather(options: argparse.Namespace, needs: Sequence[str]) -> Inquiry:
     study, picks = read_study(options, needs)
     events = list(picks.events())
-    if unknown := [name for name in options.event or () if name not in picks.event_ids]:
-        raise InputError(f"there is no event {listed(unknown)}; there are {listed(picks.event_ids)}")
-    chosen = [event for event in events if (event.id in options.event if options.event else event.review != "rejected")]
+    chosen = events_named(events, options.event) if options.event else [e for e in events if e.review != "rejected"]
     if not options.event and len(chosen) < len(events):
         warn(f"left out {counted(len(events) - len(chosen), 'rejected event')}")
     if not options.project:
-        return Material(study, chosen)
+        return Inquiry(study, chosen)
     from seisdesk.io.project.store import Project
 
     with closing(Project(options.project, only_read=True)) as project:
-        return Material(
+        return Inquiry(
             study, chosen, project.regions(), project.shot_points(), project.strain_settings(), project.saved_models()
         )
 

@@ -1,7 +1,6 @@
 """seisdesk wadati"""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 
 from seisdesk.cli.inputs import read_with
@@ -17,15 +16,11 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def execute(options: argparse.Namespace) -> int:
-    from seisdesk.analysis.wadati import analyse_regions, analyse_wadati, ratios_by_event
+    from seisdesk.analysis.wadati import analyse_regions
     from seisdesk.io.formats.readings import read_regions
 
-    material = gather(options, ["picks"])
-    study, events = material.study, material.located()
-    if options.regions:
-        regions = material.regions if options.regions is True else read_with(read_regions, options.regions, options)
-        return report(analyse_regions(study, events, regions), options)
-    summary = analyse_wadati(study, events)
-    if len(events) > 1:
-        summary = replace(summary, tables={"by_event": ratios_by_event(study, events), **summary.tables})
-    return report(summary, options)
+    inquiry = gather(options, ["picks"])
+    if not options.regions:
+        return report(inquiry.wadati(), options)
+    regions = inquiry.regions if options.regions is True else read_with(read_regions, options.regions, options)
+    return report(analyse_regions(inquiry.study, inquiry.located(), regions), options)

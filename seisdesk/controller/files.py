@@ -21,6 +21,7 @@ from seisdesk.controller.preferences import Preferences
 from seisdesk.controller.reading import Reading
 from seisdesk.controller.state import State
 from seisdesk.io.contents import Contents
+from seisdesk.io.home import example_master
 from seisdesk.io.input_file import Answers
 from seisdesk.io.project import opening
 from seisdesk.io.project.importing import store_contents
@@ -32,7 +33,6 @@ from seisdesk.model.report import Report
 __all__ = ["IMPORT", "PROJECT_SUFFIX", "Files", "is_project"]
 
 PROJECT_SUFFIX, IMPORT = SUFFIX, "Import"
-EXAMPLE_MASTER = f"master-2{SUFFIX}"  # a new number has the example built again; copies of the old one stay whole
 
 
 class Files(QObject):
@@ -85,8 +85,8 @@ class Files(QObject):
             self.open_example()
 
     def open_example(self, afresh: bool = False) -> None:
-        folder = self._preferences.home / "example"
-        master = folder / EXAMPLE_MASTER
+        master = example_master(self._preferences.home)
+        folder = master.parent
 
         def build(job: Job) -> None:
             if not master.is_file():

@@ -1,19 +1,19 @@
 """What seisdesk remembers between runs, outside any project."""
 
 import json
-import os
 from pathlib import Path
 from typing import Any
 
-import platformdirs
 from PySide6.QtCore import QSettings
+
+from seisdesk.io.home import home_folder
 
 _MOST_RECENT = 12
 
 
 class Preferences:
     def __init__(self) -> None:
-        self.home = Path(os.environ.get("SEISDESK_HOME") or platformdirs.user_data_dir("seisdesk")).resolve()
+        self.home = home_folder()
         self._settings = QSettings(str(self.home / "settings.ini"), QSettings.Format.IniFormat)
 
     def get(self, name: str, default: Any = None) -> Any:

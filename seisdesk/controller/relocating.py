@@ -15,7 +15,7 @@ from seisdesk.controller.models import Models
 from seisdesk.io.project.store import Project
 from seisdesk.model.errors import InputError
 from seisdesk.model.findings import NoAnswer
-from seisdesk.model.relocation import Anchor, Placement
+from seisdesk.model.relocation import Anchor, Placement, anchors_of
 from seisdesk.model.words import counted
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class Relocating(QObject):
         study, path, name, correlates = self._material.study(), project.path, self.unused_name, self.choices.correlates
 
         def work(job: Job) -> tuple["RelocationFindings", dict[int, Placement]]:
-            from seisdesk.analysis.relocating import anchors_of, relocate
+            from seisdesk.analysis.relocating import relocate
             from seisdesk.io.project.exporting import picks_of
 
             load_locator(job)
@@ -88,7 +88,8 @@ class Relocating(QObject):
                 found = relocate(replace(study, progress=job.progress), picks, known, times, correlates, name)
             except NoAnswer as refusal:
                 raise InputError(str(refusal).rstrip(".")) from None
-            return found, found.placements(study)
+            placed = zip(picks.events(), found.placements(study), strict=True)
+            return found, {event.key: placement for event, placement in placed if placement}
 
         self.result, self._inputs = None, (study.inventory, study.settings)
         self.worker.submit(work, self._offer, "Relocating the catalogue")

@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 
 from seisdesk.core.statistics import MAD_TO_SIGMA
 from seisdesk.model.arrays import Floats
-from seisdesk.model.magnitude import MagnitudeScales
+from seisdesk.model.magnitude import MAGNITUDE_KINDS, MagnitudeScales
 from seisdesk.model.pick import AMPLITUDE, CODA_END
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.times import SECOND_NS
@@ -34,7 +34,7 @@ def rate_events(
     A station's components are averaged first. The residuals and take-off angles of these readings are blanked.
     """
     by_pick = np.full(len(picks.reading), np.nan, np.float32)
-    by_event = {kind: np.tile([np.nan, np.nan, 0], (len(picks.event_ids), 1)) for kind in ("ML", "Md")}
+    by_event = {kind: np.tile([np.nan, np.nan, 0], (len(picks.event_ids), 1)) for kind in MAGNITUDE_KINDS}
     is_rated = np.array([reading.phase in (AMPLITUDE, CODA_END) for reading in picks.readings], dtype=bool)
     rows = np.flatnonzero(is_rated[picks.reading])
     arrivals["residual_s"][rows] = arrivals["takeoff_deg"][rows] = np.nan

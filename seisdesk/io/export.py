@@ -11,7 +11,7 @@ from seisdesk.model.instrument import Instrument
 from seisdesk.model.matching import split_code
 from seisdesk.model.pick import Pick
 from seisdesk.model.pick_table import PickTable
-from seisdesk.model.progress import Progress
+from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.trace import WaveformSpan
@@ -30,7 +30,7 @@ class Export:
     settings: LocationSettings = field(default_factory=LocationSettings)
     instruments: Sequence[Instrument] = ()
     waveforms: Sequence[WaveformSpan] = ()
-    progress: Progress = lambda done, total: None
+    progress: Progress = no_progress
     losses: Counter[str] = field(default_factory=Counter)
 
     @property

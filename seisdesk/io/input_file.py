@@ -1,5 +1,7 @@
 """A file as its reader sees it: its text, the user's answers about it, and a place for what it holds."""
 
+import codecs
+import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Mapping
@@ -15,10 +17,27 @@ from seisdesk.model.report import ASSUMED, SKIPPED, Remark
 
 HEAD_BYTES = 1 << 16
 SKIP_FILE = "skip"
+YEAR_FIRST, DAY_FIRST, MONTH_FIRST = DATE_ORDERS = "year-first", "day-first", "month-first"
+ELEVATION_UNITS = "m", "km"
 _HARD_SPACE = "\N{NO-BREAK SPACE}"
 _LONGEST_LINE = 1 << 16
 # Answers by question: for every file, or under answer_key for one.
 Answers = Mapping[str, str]
+
+
+def checked_answers(dates: str | None, elevations: str | None, encoding: str | None, vp_vs: float | None) -> Answers:
+    """Those that are given beforehand, for every file."""
+    for name, word, allowed in ("dates", dates, DATE_ORDERS), ("elevations", elevations, ELEVATION_UNITS):
+        if word not in (None, *allowed):
+            raise InputError(f"{name} must be one of {', '.join(allowed)}, not {word!r}")
+    if vp_vs is not None and not 1 < vp_vs < math.inf:
+        raise InputError("Vp/Vs must be above 1")
+    try:
+        b"a".decode(encoding or "utf-8", "ignore")
+    except LookupError:
+        raise InputError(f"{encoding} is not a known encoding") from None
+    given = {"dates": dates, "elevations": elevations, "encoding": encoding and codecs.lookup(encoding).name}
+    return {name: str(value) for name, value in (given | {"vp-vs": vp_vs}).items() if value}
 
 
 def answer_key(question: str, path: Path | str) -> str:

@@ -40,7 +40,7 @@ from seisdesk.io.formats import (
 )
 from seisdesk.io.input_file import SKIP_FILE, Answers, InputFile
 from seisdesk.model.errors import Ambiguity, InputError
-from seisdesk.model.progress import Progress
+from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.report import READ, SKIPPED, Remark
 from seisdesk.model.words import counted, listed
 
@@ -171,7 +171,7 @@ def read_model(name: str, answers: Answers | None = None) -> Contents:
 
 
 def read_files(
-    files: Mapping[Path, bool], progress: Progress = lambda done, total: None, answers: Answers | None = None
+    files: Mapping[Path, bool], progress: Progress = no_progress, answers: Answers | None = None
 ) -> Contents:
     """Files of any kind, as `list_files` gives them.
 

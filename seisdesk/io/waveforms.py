@@ -131,6 +131,10 @@ def load(
         traces = win_records.load(path, window)
     else:
         traces = _load_with_obspy(path, format_name, window, station, unbroken)
+    return cut(traces, window, exact)
+
+
+def cut(traces: Iterable[Trace], window: Span, exact: bool = False) -> list[Trace]:
     parts = (part for trace in traces if len((part := trace.between(*window)).samples) > 1)
     return [part if exact else replace(part, samples=part.samples.astype(np.float32)) for part in parts]
 
@@ -149,10 +153,15 @@ def _load_with_obspy(path: Path, format_name: str, window: Span, station: str, u
         own_format = _format_of(name) if name != str(path) else format_name
         return _plugin(own_format, "readFormat")(name, **options) if own_format else Stream()
 
+    return traces_of(guarded(InputFile(path), lambda: _each_file(path, samples)))
+
+
+def traces_of(stream: Any) -> list[Trace]:
+    """Those of ObsPy's that are evenly sampled numbers."""
     return [
         Trace(_channel(trace.stats), trace.stats.starttime.ns, trace.stats.sampling_rate, trace.data)
-        for trace in guarded(InputFile(path), lambda: _each_file(path, samples))
-        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0
+        for trace in stream
+        if trace.data.dtype.kind in "iuf" and trace.stats.sampling_rate > 0 and len(trace.data) > 1
     ]
 
 

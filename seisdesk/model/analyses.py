@@ -83,6 +83,9 @@ class StrainSettings:
 
     def __post_init__(self) -> None:
         _check_band(self, "k", "window_s")
+        for name, own in ("gauge_records", GRADIENT_RECORDS), ("seismometer_records", MOTION_RECORDS):
+            if getattr(self, name) not in (allowed := (METADATA, BENIOFF, *own)):
+                raise InputError(f"{name} must be one of {', '.join(allowed)}")
 
 
 def _check_band(settings: BeamSettings | StrainSettings, *other_sizes: str) -> None:

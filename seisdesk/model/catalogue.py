@@ -2,15 +2,16 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, fields, replace
+from dataclasses import astuple, dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 from seisdesk.model.arrays import Bools, Floats
+from seisdesk.model.errors import InputError
 from seisdesk.model.event import Event
-from seisdesk.model.magnitude import Magnitude
+from seisdesk.model.magnitude import MAGNITUDE_KINDS, Magnitude
 from seisdesk.model.origin import Arrival, Minimum, Origin, ReportedOrigin, Use
 from seisdesk.model.pick_table import PickTable
 
@@ -66,6 +67,28 @@ class Catalogue:
         arrivals: dict[str, NDArray[Any]] = {each.name: np.full(rows, np.nan) for each in fields(Arrival)}
         arrivals |= {"use": np.where(picks.excluded, Use.EXCLUDED, Use.USED), "weight": np.zeros(rows)}
         return cls(picks, np.zeros(count, bool), [AS_READ] * count, origins, np.zeros(0), arrivals, {}, [])
+
+    @classmethod
+    def from_solutions(cls, solutions: Sequence[Solution]) -> "Catalogue":
+        blank = cls.unlocated(PickTable.from_events([solution.event for solution in solutions]))
+        origins = [solution.origin for solution in solutions]
+        minima = np.zeros((len(origins), max((len(o.other_minima) for o in origins if o), default=0), 4))
+        magnitudes = {kind: np.tile([np.nan, np.nan, 0], (len(origins), 1)) for kind in MAGNITUDE_KINDS}
+        for index, (solution, origin) in enumerate(zip(solutions, origins, strict=True)):
+            if len(solution.arrivals) != len(solution.event.picks):
+                raise InputError(f"event {solution.event.id} has other picks than it was located with")
+            for each in solution.magnitudes:
+                magnitudes[each.kind][index] = each.value, each.spread, each.stations
+            for name, column in blank.origins.items() if origin else ():
+                column[index] = getattr(origin, name)
+            for number, minimum in enumerate(origin.other_minima if origin else ()):
+                minima[index, number] = astuple(minimum)
+        arrivals = {
+            name: np.array([getattr(each, name) for solution in solutions for each in solution.arrivals], column.dtype)
+            for name, column in blank.arrivals.items()
+        }
+        located, status = np.array(list(map(bool, origins)), bool), [solution.status for solution in solutions]
+        return cls(blank.picks, located, status, blank.origins, minima, arrivals, magnitudes, [])
 
     def origin(self, index: int) -> Origin | None:
         if not self.located[index]:

@@ -10,7 +10,8 @@ from seisdesk.model.errors import InputError
 from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
 from seisdesk.model.station import Inventory, Station
 
-MOST_REAL_STATIONS = 200
+MOST_REAL_STATIONS, MOST_TRIALS = 200, 200_000
+EXPERIMENTS = "errors", "subsets", "coverage", "leave-one-out", "depth-scan"
 PLAN_FORMATS = {"CSV table": ".csv", "GeoJSON": ".geojson", "KML": ".kml"}
 # Hashizume's ways to locate, C, B and A.
 WAYS = {"known": "origin time known", "free": "origin time free", "velocity": "time and velocity free"}
@@ -198,3 +199,9 @@ class StabilitySettings:
     sector_deg: tuple[float, float] | None = None
     farthest_km: float = 500.0
     largest_residual_s: float = 10.0
+
+    def __post_init__(self) -> None:
+        if not 2 <= self.trials <= MOST_TRIALS:
+            raise InputError(f"the trials must number from 2 to {MOST_TRIALS:,}")
+        if not all(value is None or value > 0 for value in (self.error_s, self.count)) or self.seed < 0:
+            raise InputError("the error and the count of stations must be above 0, and the seed not below it")

@@ -29,3 +29,8 @@ class Summary:
     tables: Mapping[str, Sequence[Row]] = field(default_factory=dict)
     cautions: Sequence[str] = ()
     is_answered: bool = True
+
+    def __str__(self) -> str:
+        from seisdesk.model.summary_text import summary_text
+
+        return "\n\n".join(filter(None, [summary_text(self, "`tables`"), *self.cautions]))

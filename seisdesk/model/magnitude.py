@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+MAGNITUDE_KINDS = "ML", "Md"
+
 
 @dataclass(frozen=True)
 class Magnitude:

@@ -1,6 +1,6 @@
 """What goes into the relocation of a catalogue, and what it leaves with each event."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -74,3 +74,7 @@ class DifferentialTimes:
         ]
         names = [name for p in parts for name in p.event_ids], [each for p in parts for each in p.readings]
         return cls(*names, *map(np.concatenate, zip(*rows, strict=True)))
+
+
+def anchors_of(masters: Mapping[str, Anchor], shot_points: Mapping[str, tuple[float, float]]) -> dict[str, Anchor]:
+    return {name: Anchor(*place) for name, place in shot_points.items()} | dict(masters)

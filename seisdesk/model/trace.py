@@ -1,6 +1,7 @@
 """Sampled ground motion, and where it is stored."""
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -70,6 +71,11 @@ class Trace:
         first = max(math.ceil(self.index(start_ns) - 1e-6), 0)
         last = max(math.floor(self.index(end_ns) + 1e-6) + 1, first)
         return Trace(self.id, self.time_ns(first), self.rate_hz, self.samples[first:last])
+
+
+def held_spans(traces: Sequence[Trace]) -> list[WaveformSpan]:
+    """For traces that no file holds. A number stands for the path."""
+    return [WaveformSpan(Path(str(k)), "", t.id, t.start_ns, t.end_ns, t.rate_hz) for k, t in enumerate(traces)]
 
 
 Span = tuple[int, int]  # start and end, ns

@@ -1,5 +1,4 @@
 import gc
-import shutil
 
 import pytest
 from PySide6.QtCore import Qt
@@ -28,8 +27,7 @@ def open_desk(qtbot):
 
 
 @pytest.fixture
-def example(open_desk, example_folder, home):
-    shutil.copytree(example_folder, home / "example")
+def example(open_desk, example_home):
     return open_desk()
 
 

@@ -19,7 +19,7 @@ from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.findings import NoAnswer
 from seisdesk.model.pick_table import PickTable
-from seisdesk.model.progress import Progress
+from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.relocation import Anchor, DifferentialTimes
 from seisdesk.model.settings import LocationSettings
 from seisdesk.model.station import Inventory
@@ -115,7 +115,7 @@ def relocate_catalogue(
     anchors: Mapping[str, Anchor],
     differences: Callable[[Catalogue, Progress], DifferentialTimes | None] = lambda located, progress: None,
     name: str = "learned",
-    progress: Progress = lambda done, total: None,
+    progress: Progress = no_progress,
 ) -> Relocation:
     """`differences` gives the times from correlation, and may measure them on the events as they stand by then."""
     settings = replace(settings, uncertainty="linear", origin_time="free", solve_velocity=False)

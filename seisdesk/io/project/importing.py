@@ -12,7 +12,7 @@ from seisdesk.io.project.store import Project
 from seisdesk.io.sites import gather_stations
 from seisdesk.io.survey import doubled_channels, match_names, totals
 from seisdesk.model.event import Event
-from seisdesk.model.progress import Progress
+from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.report import ASSUMED, MATCHED, NEW_MODEL, SKIPPED, Remark, Report, report_of
 
 DEFAULT_MODEL = "iasp91"
@@ -93,7 +93,7 @@ def _store_model(project: Project, contents: Contents) -> None:
         project.set_setting("location", replace(settings, magnitudes=scales))
 
 
-def store_contents(project: Project, contents: Contents, progress: Progress = lambda done, total: None) -> Report:
+def store_contents(project: Project, contents: Contents, progress: Progress = no_progress) -> Report:
     """Call it within `Project.edit`."""
     before = project.ranked_stations()
     project.set_stations(stations := gather_stations(contents, before))

@@ -6,12 +6,12 @@ from contextlib import suppress
 import numpy as np
 import polars as pl
 
-from seisdesk.io.input_file import InputFile
+from seisdesk.io.input_file import DATE_ORDERS, InputFile
 from seisdesk.io.tables.angles import parse_angle
 from seisdesk.io.tables.digits import plain_digits
 from seisdesk.io.tables.header import plain_title
 from seisdesk.io.tables.table import Table
-from seisdesk.io.tables.timestamps import DATE_ORDERS, ZONES, OpenOrder, TimeError, parse_times
+from seisdesk.io.tables.timestamps import ZONES, OpenOrder, TimeError, parse_times
 from seisdesk.model.arrays import Floats
 from seisdesk.model.errors import Ambiguity, InputError
 from seisdesk.model.station import HIGHEST_SITE_M

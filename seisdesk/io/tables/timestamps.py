@@ -3,6 +3,7 @@
 import polars as pl
 
 from seisdesk.io.cards import full_year
+from seisdesk.io.input_file import MONTH_FIRST, YEAR_FIRST
 from seisdesk.io.tables.digits import plain_digits
 from seisdesk.model.times import EARLIEST_NS, FIRST_YEAR, LAST_YEAR, LATEST_NS, SECOND_NS
 
@@ -21,7 +22,6 @@ ZONES = {
     **{"jst": "+09", "kst": "+09", "nzst": "+12", "nzdt": "+13", "aest": "+10", "aedt": "+11", "hst": "-10"},
     **{"cet": "+01", "cest": "+02", "eet": "+02", "eest": "+03", "akst": "-09", "akdt": "-08", "pdt": "-07"},
 }
-YEAR_FIRST, DAY_FIRST, MONTH_FIRST = DATE_ORDERS = "year-first", "day-first", "month-first"
 
 
 class TimeError(ValueError):

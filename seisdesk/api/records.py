@@ -1,10 +1,10 @@
-"""The functions of the public Python API."""
+"""Reading and locating plain lists of records."""
 
 import os
-import warnings
 from collections.abc import Iterable
 from pathlib import Path
 
+from seisdesk.api.warning import warn
 from seisdesk.io import registry
 from seisdesk.io.gathering import gather_picks
 from seisdesk.io.sites import gather_stations
@@ -16,16 +16,11 @@ from seisdesk.model.station import Station
 from seisdesk.model.velocity import VelocityModel
 
 
-def _warn(notes: Iterable[str]) -> None:
-    for note in notes:
-        warnings.warn(note, stacklevel=3)
-
-
 def read_stations(path: str | os.PathLike[str]) -> list[Station]:
     """The stations in a file or folder."""
     contents = registry.read_kind("stations", [Path(path)])
     stations = [station for station, _ in gather_stations(contents)]
-    _warn(contents.notes)
+    warn(contents.notes)
     return stations
 
 
@@ -33,14 +28,14 @@ def read_events(path: str | os.PathLike[str]) -> list[Event]:
     """The events in a file or folder, in order of appearance."""
     contents = registry.read_kind("picks", [Path(path)])
     events = list(gather_picks(contents).events())
-    _warn(contents.notes)
+    warn(contents.notes)
     return events
 
 
 def read_model(source: str | os.PathLike[str]) -> VelocityModel:
     """The model in a file, or the built-in one of that name."""
     contents = registry.read_model(os.fspath(source))
-    _warn(contents.notes)
+    warn(contents.notes)
     return contents.models[0]
 
 
@@ -52,5 +47,5 @@ def locate(
 
     events = list(events)
     catalogue = locate_catalogue(PickTable.from_events(events), stations, model, settings or LocationSettings())
-    _warn(catalogue.warnings)
+    warn(catalogue.warnings)
     return [catalogue.solution(index, event) for index, event in enumerate(events)]

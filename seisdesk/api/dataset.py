@@ -1,0 +1,271 @@
+"""All that was read, with the locations and analyses that it allows."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import KW_ONLY, dataclass, field, replace
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from seisdesk.analysis.inquiry import Inquiry, events_named
+from seisdesk.api.warning import warn
+from seisdesk.model.analyses import USUAL_LIKENESS, BeamSettings, StrainSettings
+from seisdesk.model.catalogue import Solution
+from seisdesk.model.design import Design, DesignSettings, StabilitySettings
+from seisdesk.model.errors import InputError
+from seisdesk.model.event import Event
+from seisdesk.model.findings import Estimate, Row, Summary
+from seisdesk.model.instrument import Instrument, Instruments
+from seisdesk.model.naming import is_shown
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.relocation import Anchor, DifferentialTimes
+from seisdesk.model.settings import LocationSettings
+from seisdesk.model.station import Inventory, Station, StationKey
+from seisdesk.model.trace import Span, Trace, WaveformSpan
+from seisdesk.model.velocity import VelocityModel
+from seisdesk.model.words import counted, listed
+
+if TYPE_CHECKING:
+    from seisdesk.analysis.study import Study
+
+Band = tuple[float | None, float | None]
+
+
+def _plain(value: object) -> object:
+    if isinstance(value, Estimate):
+        return Estimate(*map(float, value))
+    return value.item() if isinstance(value, np.generic) else value
+
+
+def _public(summary: Summary) -> Summary:
+    """Without what only the window needs, and in Python's own numbers."""
+
+    def shown(row: Row) -> Row:
+        return {name: _plain(value) for name, value in row.items() if is_shown(name)}
+
+    tables = {name: list(map(shown, rows)) for name, rows in summary.tables.items()}
+    return replace(summary, facts=shown(summary.facts), tables=tables)
+
+
+@dataclass(frozen=True)
+class Attachments:
+    """The parts of a dataset whose types are not public."""
+
+    aliases: Mapping[StationKey, StationKey] = field(default_factory=dict)
+    waveforms: Sequence[WaveformSpan] = ()
+    traces: Sequence[Trace] = ()  # those that no file holds
+    instruments: Sequence[Instrument] = ()
+    differential_times: Sequence[DifferentialTimes] = ()
+    strain: StrainSettings = field(default_factory=StrainSettings)
+
+
+@dataclass(frozen=True, repr=False)
+class Relocation:
+    """`dataset` has the learned model, and its events keep their new places until their picks change."""
+
+    solutions: list[Solution]
+    summary: Summary
+    dataset: "Dataset"
+
+    def __repr__(self) -> str:
+        return f"<Relocation of {counted(len(self.solutions), 'event')}>"
+
+
+@dataclass(frozen=True, repr=False)
+class Dataset:
+    """Events, stations and a model, with any waveforms. The analyses leave out rejected events, unless one is named."""
+
+    events: Sequence[Event] = ()
+    stations: Sequence[Station] = ()
+    model: VelocityModel | None = None
+    settings: LocationSettings = field(default_factory=LocationSettings)
+    _: KW_ONLY
+    anchors: Mapping[str, Anchor] = field(default_factory=dict)
+    attachments: Attachments = field(default_factory=Attachments)
+
+    def __repr__(self) -> str:
+        model = f"model {self.model.name}".strip() if self.model else "no model"
+        stations = len({station.key for station in self.stations})
+        return f"<Dataset of {counted(len(self.events), 'event')}, {counted(stations, 'station')} and {model}>"
+
+    def select(self, *ids: str) -> "Dataset":
+        """With only the events of those ids."""
+        anchors = {name: anchor for name, anchor in self.anchors.items() if name in ids}
+        return replace(self, events=tuple(events_named(self.events, ids)), anchors=anchors)
+
+    def _study(self) -> "Study":
+        from seisdesk.analysis.archive import Archive, HeldArchive
+        from seisdesk.analysis.study import Study
+
+        held, inventory = self.attachments, Inventory(self.stations, self.attachments.aliases)
+        archive = HeldArchive(held.traces, inventory) if held.traces else Archive(held.waveforms, inventory)
+        return Study(inventory, self.model, self.settings, archive, Instruments(held.instruments, inventory))
+
+    def _inquiry(self, event: str | None = None) -> Inquiry:
+        counting = [each for each in self.events if each.review != "rejected"]
+        shots = {name: (anchor.latitude, anchor.longitude) for name, anchor in self.anchors.items()}
+        return Inquiry(self._study(), counting if event is None else events_named(self.events, [event]), (), shots)
+
+    def _event(self, name: str | None) -> Event:
+        if name is None and len(self.events) != 1:
+            raise InputError(f"name one event; there are {listed(event.id for event in self.events) or 'none'}")
+        return self.events[0] if name is None else events_named(self.events, [name])[0]
+
+    def _event_or_window(self, name: str | None, window_ns: Span | None) -> Event | None:
+        if window_ns and window_ns[0] >= window_ns[1]:
+            raise InputError("the window ends before it starts")
+        return None if name is None and (window_ns or not self.events) else self._event(name)
+
+    def locate(self) -> list[Solution]:
+        """A solution for each event, in order."""
+        from seisdesk.core.location.locator import locate_catalogue
+
+        study = self._study()
+        found = locate_catalogue(PickTable.from_events(self.events), study.inventory, study.need_model(), self.settings)
+        warn(found.warnings)
+        return list(found.solutions())
+
+    def relocate(self, *, correlate: bool = True, name: str = "learned") -> Relocation:
+        """All events together, learning a model of that name. Without `correlate` only the picks count."""
+        from seisdesk.analysis.relocating import relocate
+
+        study, given = self._study(), self.attachments.differential_times if correlate else ()
+        found = relocate(study, PickTable.from_events(self.events), self.anchors, given, correlate, name)
+        placed = (replace(e, placement=p) for e, p in zip(self.events, found.placements(study), strict=True))
+        dataset = replace(self, events=tuple(placed), model=found.relocation.model)
+        solutions = [found.catalogue.solution(index, event) for index, event in enumerate(dataset.events)]
+        columns = {name: column.tolist() for name, column in found.catalogue.extras.items()}
+        rows = [{"event": e.id, **{name: own[k] for name, own in columns.items()}} for k, e in enumerate(self.events)]
+        summary = replace(found.summary, tables={**found.summary.tables, "by_event": rows})
+        return Relocation(solutions, _public(summary), dataset)
+
+    def wadati(self, event: str | None = None) -> Summary:
+        """Vp/Vs of one event, or of all together."""
+        return _public(self._inquiry(event).wadati())
+
+    def slowness(
+        self, event: str | None = None, *, phase: str = "P", stations: Iterable[str] = (), reference: str | None = None
+    ) -> Summary:
+        """The plane wave that fits one event's picks, or a row for each event."""
+        inquiry = self._inquiry(event)
+        through = inquiry.station(reference) if reference else None
+        return _public(inquiry.slowness(phase, list(map(inquiry.station, stations)), through))
+
+    def beam(
+        self,
+        event: str | None = None,
+        *,
+        phase: str = "P",
+        stations: Iterable[str] = (),
+        window_ns: Span | None = None,
+        band_hz: Band = (None, None),
+        component: str = "Z",
+    ) -> Summary:
+        """Slowness from waveforms, in a window or around an event's phase."""
+        inquiry, settings = self._inquiry(), BeamSettings(low_hz=band_hz[0], high_hz=band_hz[1], component=component)
+        chosen = list(map(inquiry.station, stations))
+        return _public(inquiry.beam(self._event_or_window(event, window_ns), phase, chosen, window_ns, settings))
+
+    def reflector(self) -> Summary:
+        """Its depth, dip and strike, from SxS, PxP and SxP picks."""
+        return _public(self._inquiry().reflector())
+
+    def stack(self, *, phase: str = "SxS") -> Summary:
+        """A reflector's depth from stacked envelopes, with no later-phase picks."""
+        return _public(self._inquiry().stack(phase))
+
+    def focal_depths(self) -> Summary:
+        """From SxP and SP picks, beside the locator's."""
+        return _public(self._inquiry().focal_depths())
+
+    def blast(self, event: str | None = None, *, phase: str = "P") -> Summary:
+        """Apparent velocity from time against distance, counted from the event's anchor if it has one."""
+        return _public(self._inquiry().blast(self._event(event), None, phase))
+
+    def incidence(self, event: str | None = None) -> Summary:
+        """Angles of incidence and the near-surface velocity."""
+        from seisdesk.analysis.incidence import analyse_incidence
+
+        inquiry = self._inquiry(event)
+        return _public(analyse_incidence(inquiry.study, inquiry.located()))
+
+    def left_out(self, station: str | None = None) -> Summary:
+        """O-C at a station that is left out of the locations, or at each in turn."""
+        from seisdesk.analysis.crust import analyse_left_out
+
+        inquiry = self._inquiry()
+        return _public(analyse_left_out(inquiry.study, inquiry.events, inquiry.station(station) if station else None))
+
+    def similar(self, station: str | None = None, *, least: float = USUAL_LIKENESS) -> Summary:
+        """Groups of events whose waveforms correlate at least so well."""
+        inquiry = self._inquiry()
+        return _public(inquiry.similar(inquiry.station(station) if station else None, least))
+
+    def station_statistics(self, *, phase: str = "P") -> Summary:
+        """Each station's residuals, and the z-tests between stations for one phase."""
+        from seisdesk.analysis.residuals import analyse_stations
+
+        inquiry = self._inquiry()
+        return _public(analyse_stations(inquiry.study, inquiry.events, phase).summary)
+
+    def rank_models(self, models: Iterable[VelocityModel]) -> Summary:
+        """Those and the dataset's own, by mean RMS and by O-C at stations left out."""
+        from seisdesk.analysis.residuals import rank_models
+
+        inquiry = self._inquiry()
+        return _public(
+            rank_models(inquiry.study, inquiry.events, list(dict.fromkeys(filter(None, (self.model, *models)))))
+        )
+
+    def strain(
+        self,
+        event: str | None = None,
+        *,
+        window_ns: Span | None = None,
+        band_hz: Band | None = None,
+        gauge: str | None = None,
+        seismometer: str | None = None,
+        gauge_records: str | None = None,
+        seismometer_records: str | None = None,
+        axis_deg: float | None = None,
+        back_azimuth_deg: float | None = None,
+    ) -> Summary:
+        """Phase velocity from a strain or rotation channel beside a seismometer. What is not given is found."""
+        given: dict = {"gauge": gauge, "seismometer": seismometer, "axis_deg": axis_deg}
+        given |= {"gauge_records": gauge_records, "seismometer_records": seismometer_records}
+        given |= {"back_azimuth_deg": back_azimuth_deg, **dict(zip(("low_hz", "high_hz"), band_hz or (), strict=False))}
+        settings = replace(self.attachments.strain, **{name: each for name, each in given.items() if each is not None})
+        return _public(self._inquiry().strain(self._event_or_window(event, window_ns), window_ns, settings))
+
+    def stability(
+        self,
+        event: str | None = None,
+        *,
+        experiment: str = "errors",
+        error_s: float | None = None,
+        count: int | None = None,
+        trials: int = 1000,
+        seed: int = 0,
+        distances_km: tuple[float, float] | None = None,
+        sector_deg: tuple[float, float] | None = None,
+    ) -> Summary:
+        """How far one event's hypocentre moves under one of Maki's (1982) experiments."""
+        from seisdesk.analysis.stability import real_subject, run_experiment
+
+        study = self._study()
+        settings = StabilitySettings(
+            error_s=error_s, count=count, trials=trials, seed=seed, distances_km=distances_km, sector_deg=sector_deg
+        )
+        return _public(
+            run_experiment(study, real_subject(study, self._event(event), settings), settings, experiment).summary
+        )
+
+    def errors_at(self, latitude: float, longitude: float, depth_km: float, *, timing_error_s: float = 0.05) -> Summary:
+        """The errors and the error domain that the stations would give a source there."""
+        from seisdesk.analysis.design import analyse_source
+        from seisdesk.core.geodesy import LocalPlane
+
+        study, source = self._study(), Anchor(latitude, longitude, depth_km)
+        design = Design.of(study.inventory, [Station("source", latitude, longitude)])
+        design = design.with_stations(replace(each, timing_error_s=timing_error_s) for each in design.scenario.stations)
+        place = LocalPlane(source.latitude, source.longitude)
+        return _public(analyse_source(study, design.scenario, DesignSettings(depth_km=depth_km), place, False).summary)

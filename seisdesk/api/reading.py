@@ -1,0 +1,73 @@
+"""A dataset from files, a project, or the example."""
+
+import os
+from pathlib import Path
+
+from seisdesk.api.dataset import Attachments, Dataset
+from seisdesk.api.warning import warn
+from seisdesk.io import registry
+from seisdesk.io.home import example_master, home_folder
+from seisdesk.io.input_file import Answers, checked_answers
+from seisdesk.io.project.importing import NO_MODEL
+from seisdesk.io.project.store import Project
+from seisdesk.io.project.viewing import viewed
+from seisdesk.model.errors import InputError
+from seisdesk.model.progress import no_progress
+from seisdesk.model.relocation import anchors_of
+from seisdesk.model.report import Report, warnings_of
+from seisdesk.model.velocity import VelocityModel
+
+ModelSource = VelocityModel | str | os.PathLike[str] | None
+
+
+def dataset_of(project: Project, report: Report, model: ModelSource, answers: Answers) -> Dataset:
+    inventory, events = project.inventory(), tuple(project.events(with_documents=True))
+    anchors, ids = anchors_of(project.master_events(), project.shot_points()), {event.id for event in events}
+    notes = [note for note in warnings_of(report) if not (model and note == NO_MODEL)]
+    if not (model is None or isinstance(model, VelocityModel)):
+        if saved := project.saved_models().get(source := os.fspath(model)):
+            model = saved
+        else:
+            contents = registry.read_model(source, answers)
+            model, notes = contents.models[0], notes + contents.notes
+    warn(notes, depth=1)
+    return Dataset(
+        events,
+        inventory.stations,
+        model or project.model(),
+        project.location_settings(),
+        anchors={name: anchor for name, anchor in anchors.items() if name in ids},
+        attachments=Attachments(
+            inventory.aliases,
+            project.waveforms(),
+            (),
+            project.instruments(),
+            project.differential_times(),
+            project.strain_settings(),
+        ),
+    )
+
+
+def read(
+    *paths: str | os.PathLike[str],
+    model: ModelSource = None,
+    dates: str | None = None,
+    elevations: str | None = None,
+    encoding: str | None = None,
+    vp_vs: float | None = None,
+) -> Dataset:
+    """A project, which is not changed, or files and folders of any kind. `model` takes the place of theirs."""
+    if not paths:
+        raise InputError("give a project, or files and folders")
+    answers = checked_answers(dates, elevations, encoding, vp_vs)
+    with viewed([Path(path).absolute() for path in paths], answers, no_progress) as (project, report, _):
+        return dataset_of(project, report, model, answers)
+
+
+def read_example() -> Dataset:
+    """The example project as it was built, whatever has been done to it in the window. The first call builds it."""
+    if not (master := example_master(home_folder())).is_file():
+        from seisdesk.example.build import build
+
+        build(master)
+    return read(master)

@@ -1,0 +1,47 @@
+"""Solutions, events, stations or a model in any format that the window exports."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from seisdesk.api.warning import warn
+from seisdesk.io.export import Export
+from seisdesk.io.writers import EVENTS, MODEL, STATIONS, WRITERS, formats_for
+from seisdesk.model.catalogue import Catalogue, Solution
+from seisdesk.model.errors import InputError
+from seisdesk.model.event import Event
+from seisdesk.model.pick_table import PickTable
+from seisdesk.model.station import Inventory, Station
+from seisdesk.model.velocity import VelocityModel
+
+Items = Iterable[Solution] | Iterable[Event] | Iterable[Station]
+
+
+def export_of(items: Items | VelocityModel) -> tuple[Export, str]:
+    """Also gives what it holds."""
+    if isinstance(items, VelocityModel):
+        return Export(model=items), MODEL
+    given: list = list(items) if isinstance(items, Iterable) else [None]
+    kinds = set(map(type, given))
+    if kinds == {Station}:
+        return Export(inventory=Inventory(given)), STATIONS
+    if kinds <= {Solution}:
+        return Export(Catalogue.from_solutions(given)), EVENTS
+    if kinds != {Event}:
+        raise InputError("give a list of solutions, of events or of stations")
+    if any(event.origin for event in given):
+        raise InputError("located events are written from their solutions, which also have the residuals")
+    return Export(Catalogue.unlocated(PickTable.from_events(given))), EVENTS
+
+
+def write(items: Items | VelocityModel, path: str | os.PathLike[str], format: str | None = None) -> None:
+    """The file is written whole or not at all. Its suffix chooses the format, unless one is named."""
+    path, (export, holds) = Path(path), export_of(items)
+    fitting = [name for name, writer in WRITERS.items() if writer.holds == holds]
+    by_suffix = ["stationxml"] * (path.suffix.lower() == ".xml") + formats_for(path)
+    name = format or next((name for name in by_suffix if name in fitting), None)
+    if name is None or name not in fitting:
+        raise InputError(f"give a format for the {holds}: one of {', '.join(fitting)}", path)
+    if name == "csv" and not format and export.is_as_read and export.catalogue.picks.readings:
+        name = "picks"
+    warn(WRITERS[name].write(export, path)[1:])

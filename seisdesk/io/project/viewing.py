@@ -1,0 +1,44 @@
+"""Files of any kind, or a project, opened as the window would open them, but only to be read."""
+
+import tempfile
+from collections.abc import Iterator, Sequence
+from contextlib import closing, contextmanager
+from pathlib import Path
+
+from seisdesk.io.contents import Contents
+from seisdesk.io.input_file import Answers
+from seisdesk.io.project.importing import describe, store_contents
+from seisdesk.io.project.opening import read_changed
+from seisdesk.io.project.schema import SUFFIX, is_project
+from seisdesk.io.project.store import Project
+from seisdesk.model.errors import InputError
+from seisdesk.model.progress import Progress
+from seisdesk.model.report import Report
+
+
+@contextmanager
+def passing_project(contents: Contents, progress: Progress) -> Iterator[Project]:
+    """One that is gone afterwards."""
+    with tempfile.TemporaryDirectory() as folder, closing(Project(Path(folder, SUFFIX), create=True)) as project:
+        project.edit(lambda: store_contents(project, contents, progress), undoable=False)
+        progress(1, 1)
+        yield project
+
+
+@contextmanager
+def viewed(
+    paths: Sequence[Path], answers: Answers, progress: Progress
+) -> Iterator[tuple[Project, Report, Contents | None]]:
+    """Loose files also give what was read."""
+    for path in paths:
+        if not path.exists():
+            raise InputError("no such file or folder", path)
+    if projects := list(filter(is_project, paths)):
+        if len(paths) > 1:
+            raise InputError("give a project alone, or else files and folders", projects[0])
+        with closing(Project(projects[0], only_read=True)) as project:
+            yield project, describe(project), None
+        return
+    contents = read_changed(paths, {}, progress, answers)[0]
+    with passing_project(contents, progress) as project:
+        yield project, project.bookmark("report"), contents
