@@ -69,14 +69,15 @@ def refine(
     ceilings_km: Floats,
     correlated: Correlated | None,
     progress: Progress,
+    widening: float,
 ) -> Refined:
-    """`priors` are the precisions of each event's four unknowns."""
+    """`priors` are the precisions of each event's four unknowns. Weights for long tails come with their `widening`."""
     count, size = len(places), len(rays.event)
     weights, pick_pairs, sharing = pick_differences(rays, absorption, places)
     late_shape, late_variance = lateness(rays, absorption, count)
     partners = correlated.partners(count) if correlated else np.zeros(count, np.int64)
     covariance, scatter = absorption.covariance[:, :3, :3], None
-    if not (correlated or pick_pairs or late_variance):
+    if not (correlated or pick_pairs or late_variance or widening > 1):
         return Refined(places, np.zeros(count), covariance, partners, sharing, 0, None)
 
     event, link, tied = rays.event, rays.link, None
@@ -123,4 +124,5 @@ def refine(
     own[:size] = absorption.weights
     normal = normal_matrices(event, slopes, own, count) + priors[:, :, None] * np.eye(priors.shape[1])
     pair_count = len(pick_pairs.first) if pick_pairs else 0
-    return Refined(places, offsets[:, _TIME], np.linalg.inv(normal)[:, :3, :3], partners, sharing, pair_count, scatter)
+    covariance = widening * np.linalg.inv(normal)[:, :3, :3]
+    return Refined(places, offsets[:, _TIME], covariance, partners, sharing, pair_count, scatter)

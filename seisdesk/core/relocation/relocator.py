@@ -12,7 +12,6 @@ from seisdesk.core.relocation import errors
 from seisdesk.core.relocation.correlated import linked_differences
 from seisdesk.core.relocation.joint import Joint
 from seisdesk.core.relocation.learning import HeldOut, learn, teachers
-from seisdesk.core.relocation.noise import tail_weights
 from seisdesk.core.relocation.rays import HELD, Absorption, Rays, priors_of, usable_rows
 from seisdesk.core.relocation.refining import Refined, refine
 from seisdesk.model.arrays import Floats, Ints
@@ -69,7 +68,7 @@ def _set_anchors(locator: Locator, anchors: Mapping[str, Anchor]) -> None:
 
 def _apply(
     joint: Joint, taught: Ints, single: Locator, locator: Locator, priors: Floats, progress: Progress
-) -> tuple[Rays, Absorption]:
+) -> tuple[Rays, Absorption, float]:
     """Locate every event with what was learned, the picks' errors included."""
     places = np.where(np.isfinite(locator.knowns["latitude"])[:, None], locator.known_places, single.places)
     places[taught], has_place = joint.places, single.is_located
@@ -82,8 +81,7 @@ def _apply(
         locator.solve()
         places, has_place = locator.places, locator.is_located
     rays = Rays.of(locator, rows)
-    weights = rays.good / variances
-    return rays, Absorption(rays, weights * tail_weights(rays, Absorption(rays, weights, priors)), priors)
+    return rays, *joint.noise.weighed(links, rays, priors)
 
 
 def _ceilings_km(locator: Locator) -> Floats:
@@ -141,13 +139,12 @@ def relocate_catalogue(
 
     locator = locator_of(picks, learned)
     priors, warnings = priors_of(locator, is_depth_fixed), list(before.warnings)
-    rays, absorption = _apply(joint, taught, single, locator, priors, stage(45, 65))
+    rays, absorption, widening = _apply(joint, taught, single, locator, priors, stage(45, 65))
     shared = errors.shared_covariance(joint, locator, rays, absorption, stage(65, 75))
     given = differences(locator.catalogue(), stage(75, 85))
     correlated = linked_differences(given, locator, inventory, warnings) if given else None
-    refined = refine(
-        locator.linked.links, rays, absorption, locator.places, priors, _ceilings_km(locator), correlated, stage(85, 92)
-    )
+    solved = locator.linked.links, rays, absorption, locator.places
+    refined = refine(*solved, priors, _ceilings_km(locator), correlated, stage(85, 92), widening)
 
     remaining = errors.remaining_error(
         *(each[taught] for each in (single.outcomes["covariance"], absorption.covariance, shared))
