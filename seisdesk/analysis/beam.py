@@ -86,7 +86,7 @@ def _usual(event: Event | None, stations: Sequence[Station]) -> tuple[tuple[floa
 def usual_window(study: Study, event: Event | None, phase: str, chosen: Collection[StationKey] | None) -> Span:
     """From just before the phase's picks, or its predicted time, or else in the middle of the records."""
     if not (extent := study.archive.extent):
-        raise NoAnswer("A beam takes waveforms (File > Add Files).")
+        raise NoAnswer("A beam takes waveforms.")
     around = (event.reference_ns - 30 * SECOND_NS, event.reference_ns + 60 * SECOND_NS) if event else extent
     stations = recording_stations(study, around if study.archive.stations(around) else extent, chosen)
     picks, source = study.picks_of(event, phase) if event else {}, source_of(event, stations[0])

@@ -57,7 +57,7 @@ class StrainFindings:
 def record_span(study: Study, event: Event | None, window: Span | None = None) -> Span:
     """From before an event until its slowest surface waves have passed. Without one, around the window, or all."""
     if not (extent := study.archive.extent):
-        raise NoAnswer("This takes records of a seismometer and of strain, DAS or rotation (File > Add Files).")
+        raise NoAnswer("This takes records of a seismometer and of strain, DAS or rotation.")
     if not event:
         margin = max(2 * (window[1] - window[0]), to_ns(_MARGIN_S)) if window else 0
         return (window[0] - margin, window[1] + margin) if window else extent

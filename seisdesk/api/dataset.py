@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from seisdesk.analysis.inquiry import Inquiry, events_named
+from seisdesk.api.checking import checked, checked_events, checked_list
 from seisdesk.api.warning import warn
 from seisdesk.model.analyses import USUAL_LIKENESS, BeamSettings, StrainSettings
 from seisdesk.model.catalogue import Solution
@@ -82,6 +83,14 @@ class Dataset:
     anchors: Mapping[str, Anchor] = field(default_factory=dict)
     attachments: Attachments = field(default_factory=Attachments)
 
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "events", tuple(checked_events(self.events)))
+        object.__setattr__(self, "stations", tuple(checked_list(self.stations, Station, "station")))
+        checked_list((event.id for event in self.events), str, "event's id")
+        checked_list(self.anchors.values(), Anchor, "anchor")
+        if self.model is not None:
+            checked(self.model, VelocityModel, "model")
+
     def __repr__(self) -> str:
         model = f"model {self.model.name}".strip() if self.model else "no model"
         stations = len({station.key for station in self.stations})
@@ -89,6 +98,7 @@ class Dataset:
 
     def select(self, *ids: str) -> "Dataset":
         """With only the events of those ids."""
+        checked_list(ids, str, "id")
         anchors = {name: anchor for name, anchor in self.anchors.items() if name in ids}
         return replace(self, events=tuple(events_named(self.events, ids)), anchors=anchors)
 
@@ -148,7 +158,9 @@ class Dataset:
         """The plane wave that fits one event's picks, or a row for each event."""
         inquiry = self._inquiry(event)
         through = inquiry.station(reference) if reference else None
-        return _public(inquiry.slowness(phase, list(map(inquiry.station, stations)), through))
+        return _public(
+            inquiry.slowness(phase, list(map(inquiry.station, checked_list(stations, str, "station"))), through)
+        )
 
     def beam(
         self,
@@ -162,7 +174,7 @@ class Dataset:
     ) -> Summary:
         """Slowness from waveforms, in a window or around an event's phase."""
         inquiry, settings = self._inquiry(), BeamSettings(low_hz=band_hz[0], high_hz=band_hz[1], component=component)
-        chosen = list(map(inquiry.station, stations))
+        chosen = list(map(inquiry.station, checked_list(stations, str, "station")))
         return _public(inquiry.beam(self._event_or_window(event, window_ns), phase, chosen, window_ns, settings))
 
     def reflector(self) -> Summary:
@@ -211,7 +223,7 @@ class Dataset:
         """Those and the dataset's own, by mean RMS and by O-C at stations left out."""
         from seisdesk.analysis.residuals import rank_models
 
-        inquiry = self._inquiry()
+        inquiry, models = self._inquiry(), checked_list(models, VelocityModel, "model")
         return _public(
             rank_models(inquiry.study, inquiry.events, list(dict.fromkeys(filter(None, (self.model, *models)))))
         )

@@ -31,6 +31,8 @@ def from_obspy(*objects: Any, model: ModelSource = None) -> Dataset:
         for number, each in enumerate(objects, 1):
             if isinstance(each, obspy.Stream | obspy.Trace):
                 traces += waveforms.traces_of(obspy.Stream(each).copy().split())
+            elif isinstance(each, obspy.Catalog | obspy.Inventory) and not len(each):
+                continue
             elif isinstance(each, obspy.Catalog | obspy.core.event.Event | obspy.Inventory):
                 files[path := Path(folder, f"{type(each).__name__} {number}")] = True
                 each.write(str(path), "STATIONXML" if isinstance(each, obspy.Inventory) else "QUAKEML")

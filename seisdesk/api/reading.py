@@ -57,8 +57,8 @@ def read(
     vp_vs: float | None = None,
 ) -> Dataset:
     """A project, which is not changed, or files and folders of any kind. `model` takes the place of theirs."""
-    if not paths:
-        raise InputError("give a project, or files and folders")
+    if not paths or not all(isinstance(path, str | os.PathLike) for path in paths):
+        raise InputError("give a project, or files and folders, each as an argument of its own")
     answers = checked_answers(dates, elevations, encoding, vp_vs)
     with viewed([Path(path).absolute() for path in paths], answers, no_progress) as (project, report, _):
         return dataset_of(project, report, model, answers)

@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from seisdesk.api.checking import checked, checked_events, checked_list
 from seisdesk.api.warning import warn
 from seisdesk.io import registry
 from seisdesk.io.gathering import gather_picks
@@ -45,7 +46,8 @@ def locate(
     """One solution for each event, in order. One that cannot be located has no origin, and a status that says why."""
     from seisdesk.core.location.locator import locate_catalogue
 
-    events = list(events)
+    events, stations = checked_events(events), checked_list(stations, Station, "station")
+    model = checked(model, VelocityModel, "model")
     catalogue = locate_catalogue(PickTable.from_events(events), stations, model, settings or LocationSettings())
     warn(catalogue.warnings)
     return [catalogue.solution(index, event) for index, event in enumerate(events)]

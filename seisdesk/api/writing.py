@@ -4,6 +4,7 @@ import os
 from collections.abc import Iterable
 from pathlib import Path
 
+from seisdesk.api.checking import checked_events
 from seisdesk.api.warning import warn
 from seisdesk.io.export import Export
 from seisdesk.io.writers import EVENTS, MODEL, STATIONS, WRITERS, formats_for
@@ -29,7 +30,7 @@ def export_of(items: Items | VelocityModel) -> tuple[Export, str]:
         return Export(Catalogue.from_solutions(given)), EVENTS
     if kinds != {Event}:
         raise InputError("give a list of solutions, of events or of stations")
-    if any(event.origin for event in given):
+    if any(event.origin for event in checked_events(given)):
         raise InputError("located events are written from their solutions, which also have the residuals")
     return Export(Catalogue.unlocated(PickTable.from_events(given))), EVENTS
 

@@ -136,6 +136,8 @@ def read_inputs(
     elif not options.project:
         inventory = Inventory(stations)
     warn(*contents.notes)
+    if options.delays and model and model.corrections:
+        warn(*model.corrections.unmatched(stations))
     return Inputs(inventory, picks, model, replace(settings, magnitudes=[settings.magnitudes, *contents.scales][-1]))
 
 

@@ -1,12 +1,14 @@
 """What is added to a layered model's travel times: station delays, and slowness anomalies along the rays."""
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, NamedTuple
 
 from seisdesk.model.errors import InputError
-from seisdesk.model.station import station_label
+from seisdesk.model.station import Station, station_label
+from seisdesk.model.words import listed
 
 MOST_LEVELS, LARGEST_INDEX = 12, 2**17 - 2
 USUAL_VP_VS = 1.73
@@ -86,6 +88,24 @@ class Anomalies:
 class Corrections:
     delays: tuple[StationDelay, ...] = ()
     anomalies: Anomalies | None = None
+
+    @cached_property
+    def _by_name(self) -> tuple[dict[tuple[str, str], StationDelay], dict[str, StationDelay]]:
+        """With a network, and for a station without one, whose format may have put it before the code."""
+        named = {(each.network.casefold(), each.station.casefold()): each for each in self.delays}
+        joined = {network + code: each for (network, code), each in named.items()}
+        return named, joined | {code: each for (_, code), each in named.items()}
+
+    def delay_of(self, site: Station) -> StationDelay | None:
+        """As with picks, a network left blank on either side matches any."""
+        (named, bare), network, code = self._by_name, site.network.casefold(), site.code.casefold()
+        return named.get((network, code)) or (named.get(("", code)) if network else bare.get(code))
+
+    def unmatched(self, stations: Iterable[Station]) -> list[str]:
+        """A remark on the delays of no such station, if there are any."""
+        matched = set(map(self.delay_of, stations))
+        names = [each.label for each in self.delays if each not in matched]
+        return [f"delays are not used where no station has the name: {listed(names)}"] * bool(names)
 
     @classmethod
     def from_json(cls, value: dict[str, Any]) -> "Corrections":

@@ -14,7 +14,7 @@ from seisdesk.model.times import to_ns
 from tests.support.catalogues import LAYERED, SITE, median_km, misses_km, scattered, survey
 from tests.support.records import trace
 from tests.support.studies import study_of, written
-from tests.support.synthetic import CRUST, ORIGIN_NS
+from tests.support.synthetic import CRUST, ORIGIN_NS, Site
 
 
 def relocated(stations, events, anchors=None, given=(), spans=(), model=LAYERED):
@@ -129,6 +129,71 @@ def test_differential_times_sharpen_a_cluster_whatever_origin_times_they_count_f
         < 0.15
         < relative_km(relocated(stations, events), sources)
     )
+
+
+def differences_of(cluster, readings, rng, sign=1):
+    """Of P at so many stations, with 5 ms of noise in each waveform."""
+    _, stations, events, exact = cluster
+    first, second, reading = np.nonzero(
+        np.broadcast_to((np.tri(40, k=-1) - np.tri(40, k=-8))[..., None], (40, 40, readings))
+    )
+    times = exact[..., 0] + rng.normal(0, 0.005, (40, 12))
+    names = [event.id for event in events], [Channelled("", station.code, "P") for station in stations]
+    differences = sign * (times[first, reading] - times[second, reading])
+    return [DifferentialTimes(*names, first, second, reading, differences, np.ones(len(first)))]
+
+
+@pytest.mark.parametrize("readings", [4, 5, 12])
+def test_relative_errors_hold_when_few_stations_correlate(cluster, readings):
+    sources, stations, events, _ = cluster
+    found = relocated(stations, events, given=differences_of(cluster, readings, np.random.default_rng(8)))
+    misses = misses_km(found.catalogue, sources)
+    apart = np.hypot(*(misses - np.median(misses, axis=0)).T[:2])
+    assert (apart < found.catalogue.extras["relative_epicentre_error_km"]).mean() >= 0.7
+
+
+def test_differential_times_of_the_wrong_sign_are_said_to_be_useless(cluster):
+    found = relocated(*cluster[1:3], given=differences_of(cluster, 12, np.random.default_rng(8), -3))
+    assert "check their sign" in " ".join(found.summary.cautions)
+
+
+def test_anchors_are_checked_against_their_picks(cluster):
+    sources, stations, events, _ = cluster
+    north, east = SITE.place(*sources[0, :2])
+    for anchor, words in (
+        (Anchor(north, -east), "km from where"),
+        (Anchor(north, east, 7, ORIGIN_NS - to_ns(20)), "time"),
+    ):
+        with pytest.raises(seisdesk.InputError, match=words):
+            relocated(stations, events, {"1": anchor})
+    said = " ".join(
+        relocated(stations, events, {"1": Anchor(north + 0.03, east, 7), "x": Anchor(0, 0)}).summary.cautions
+    )
+    assert "put anchors elsewhere (1 by 3." in said and "cannot be located: x" in said
+
+
+@pytest.mark.parametrize("seed", [23, 28, 41, 52])
+def test_events_outside_the_network_do_not_run_away(seed):
+    rng, stations = np.random.default_rng(seed), SITE.ring(12, 20)
+    sources = scattered(rng, 30, 10) + np.array([(60, 75, 90)[seed % 3], 0, 0])
+    events = [SITE.event(stations, source, rng=rng, name=str(k)) for k, source in enumerate(sources)]
+    assert median_km(misses_km(relocated(stations, events, model=CRUST).catalogue, sources)) < 1.5
+
+
+def test_a_small_cluster_with_large_delays_does_not_run_away():
+    sources = scattered(rng := np.random.default_rng(2), 150, 3) * (1, 1, 0.3) + (0, 0, 5)
+    assert median_km(misses_km(relocated(*survey(rng, sources)[:2]).catalogue, sources)) < 0.7
+
+
+def test_what_the_learning_cannot_serve_is_said(cluster):
+    (_, stations, events, _), far = cluster, Site(-30, 100)
+    others = [replace(station, code=f"B{station.code}") for station in far.ring()]
+    moved = replace(stations[0], latitude=stations[0].latitude + 0.01, start_ns=ORIGIN_NS + to_ns(60_000))
+    listed = [replace(stations[0], end_ns=moved.start_ns), moved, *stations[1:], *others]
+    found = relocated(listed, [*events, far.event(others, (1, 2, 9), LAYERED, name="far")])
+    assert found.catalogue.origin(40).depth_km == pytest.approx(found.relocation.before.origin(40).depth_km)
+    said = " ".join(found.summary.cautions)
+    assert "1 distant event" in said and "one delay for all their sites (S0)" in said
 
 
 def test_waveforms_are_correlated_to_the_same_end(cluster, tmp_path):

@@ -2,6 +2,7 @@ import json
 from dataclasses import replace
 
 import numpy as np
+import obspy
 import pytest
 
 import seisdesk
@@ -9,6 +10,10 @@ from tests.support.synthetic import CRUST, Site
 from tests.support.tables import input_options
 
 ARRAY = "array-Shikano"
+
+
+def in_seconds(event):
+    return replace(event, picks=tuple(replace(pick, time_ns=pick.time_ns / 1e9) for pick in event.picks))
 
 
 @pytest.fixture(scope="module")
@@ -108,6 +113,12 @@ def test_a_relocated_dataset_keeps_its_places_until_a_pick_changes(example):
         (lambda data: data.beam(window_ns=(5, 2)), "ends before it starts"),
         (lambda data: data.strain("teleseism", gauge_records="tilt"), "must be one of"),
         (lambda data: data.errors_at(134.6, 35.2, 10), "no place on Earth"),
+        (lambda data: replace(data, model="iasp91"), "read_model takes a name"),
+        (lambda data: data.rank_models(["iasp91"]), "read_model takes a name"),
+        (lambda data: data.slowness(ARRAY, stations="MZ"), "stations as a list"),
+        (lambda data: seisdesk.locate(data.events[0], data.stations, data.model), "events as a list"),
+        (lambda data: seisdesk.locate(data.events, obspy.read_inventory(), data.model), "from_obspy takes"),
+        (lambda data: seisdesk.locate([in_seconds(data.events[1])], data.stations, data.model), "as nanoseconds"),
         (lambda data: seisdesk.read(), "give a project"),
         (lambda data: seisdesk.read(__file__, dates="american"), "must be one of year-first"),
     ],

@@ -75,6 +75,8 @@ def test_alpine_fault_from_its_own_folder(data, tmp_path):
         ("--differential-times", "# 1 2\nS01 1.2 1.3 1.0 P\n", "dt.ct"),
         ("--differential-times", "# 1 2 -999\nS01 0.01 0.9 P\n", "no differential times"),
         ("--anchors", "event,latitude,longitude\n1,35,134\n1,35,134\n", "line 3"),
+        ("--anchors", "event,latitude,longitude,depth_m\n1,35,134,500\n", "give depth_km"),
+        ("--delays", "station,p_delay_s\n", "no station"),
         ("--delays", "station,p_delay_s\nS01,120\n", "line 2"),
         ("--model", '{"seisdesk_model": 1, "model": {"layers": [{}]}}', "damaged"),
         ("--model", '{"seisdesk_model": 2}', "newer"),
@@ -84,6 +86,11 @@ def test_bad_files_are_named(data, tmp_path, flag, text, words):
     (path := tmp_path / "given.txt").write_text(text)
     status, _, errors = run("relocate", *inputs(data / "crust3d"), flag, path)
     assert status == 2 and "given.txt" in errors and words in errors
+
+
+def test_delays_of_unknown_stations_are_named(example_path, tmp_path):
+    (tmp_path / "a.del").write_text("MZ        0.11 on rock\nQQ       -0.20\n")
+    assert "no station has the name: QQ" in run("locate", example_path, "--delays", tmp_path / "a.del")[2]
 
 
 def test_statistics_and_ranking_of_a_project(example_path):

@@ -8,7 +8,6 @@ from seisdesk.core.location.courses import Courses, Grids, on_plane
 from seisdesk.core.location.links import Links
 from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.corrections import Anomalies, Corrections
-from seisdesk.model.station import Station
 from seisdesk.model.velocity import VelocityModel
 
 
@@ -21,27 +20,12 @@ def _grids_of(anomalies: Anomalies) -> tuple[Grids, Floats]:
     return Grids.of(anomalies.spacing_km, table[:, :4].astype(np.int64), columns), values
 
 
-def _delays_s(corrections: Corrections, links: Links) -> Floats:
-    """Of each link. As with picks, a network left blank on either side matches any."""
-    named = {(each.network.casefold(), each.station.casefold()): each for each in corrections.delays}
-    by_code = {code: each for (_, code), each in named.items()}
-    joined = {network + code: each for (network, code), each in named.items()}
-
-    def delay_s(site: Station, wave: int) -> float:
-        network, code = site.network.casefold(), site.code.casefold()
-        found = named.get((network, code)) or (named.get(("", code)) if network else by_code.get(code))
-        found = found or (
-            None if network else joined.get(code)
-        )  # a format without networks may put one before the code
-        return (found.p_s, found.s_s)[wave] if found else 0.0
-
-    return np.array([delay_s(site, path.last_wave) for site, path in links.pairs], float)
-
-
 class Corrector:
     def __init__(self, links: Links, model: VelocityModel) -> None:
         corrections = model.corrections or Corrections()
-        self.delays_s, self.anomalies = _delays_s(corrections, links), corrections.anomalies
+        delays = ((corrections.delay_of(site), path.last_wave) for site, path in links.pairs)
+        self.delays_s = np.array([(own.p_s, own.s_s)[wave] if own else 0.0 for own, wave in delays], float)
+        self.anomalies = corrections.anomalies
         if self.anomalies:
             self._centre = self.anomalies.latitude, self.anomalies.longitude
             self._courses = Courses(links, model, self._centre)

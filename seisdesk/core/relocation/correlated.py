@@ -52,6 +52,8 @@ def linked_differences(
         warnings.append(
             f"{counted(lost.total(), 'differential time')} not used: no such station or phase ({listed(sorted(lost))})"
         )
+    if not times.weight.any():
+        warnings.append("the differential times are not used: all have the weight 0")
     if not len(rows := np.flatnonzero(has_events & (link >= 0).all(axis=0) & (times.weight > 0))):
         return None
     keys, ends = np.unique((events[:, rows] * len(links.pairs) + link[:, rows]).ravel(), return_inverse=True)

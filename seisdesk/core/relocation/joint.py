@@ -25,6 +25,9 @@ from seisdesk.model.station import StationKey
 from seisdesk.model.velocity import VelocityModel
 
 _WORTH_NEW_RAYS = 0.02  # a change of a layer's velocity beyond which the first-order times no longer do
+_STEP_SHARES, _SLACK = (1.0, 0.5, 0.2, 0.0), 0.01
+_BLUNDER_SQUARE = 12.0
+_ROOM_KM = 5.0  # how far an event can usually go before its rays are others
 _COMPACT = 0.1  # the size of a cluster, over its usual distance from the stations
 
 
@@ -56,6 +59,8 @@ class Joint:
         self._in_tables = self.values.copy()  # the layers' part that the travel times already have
         self.places = locator.places
         self.middle = _middle_if_compact(self.places[np.unique(rays.event)], locator.rows["distance"][self._rows])
+        self._last_values: Floats = self.values
+        self._last_misfit = np.inf
         self._design = np.zeros((len(self._rows), len(self.values)), np.float32)
         self.draw_rays()
 
@@ -154,15 +159,38 @@ class Joint:
         if revisions is not None:
             normal = self._normal_matrix(absorption)
             self.posterior.revise(normal, gradient + normal @ self.values, revisions)
+        self._last_values, self._last_misfit = self.values, self._misfit()
         self.values = self.posterior.step(self.values, gradient.astype(float))
 
+    def _squares(self) -> tuple[Floats, float]:
+        """Of the standardised residuals in use, and the sum of the unknowns' own."""
+        rays, in_use = self.rays, self.locator.uses[self._rows] == Use.USED
+        squares = np.where(self.locator.is_located[rays.event], rays.residual_s**2 / self._variances, 100)[in_use]
+        return squares, float((self.values**2 / self.posterior.variances[self.basis.group]).sum())
+
+    def _misfit(self) -> float:
+        squares, prior = self._squares()
+        return float(np.minimum(squares, _BLUNDER_SQUARE).sum()) + prior
+
     def cost(self) -> float:
-        """Minus twice the log evidence, with Student's errors. It compares starts before any noise is learned."""
-        rays, first = self.rays, self._variances
-        in_use = self.locator.uses[self._rows] == Use.USED
-        squares = np.where(self.locator.is_located[rays.event], rays.residual_s**2 / first, 100)[in_use]
-        prior = (self.values**2 / self.posterior.variances[self.basis.group]).sum()
-        return float(5 * np.log1p(squares / 4).sum() + prior + self.posterior.log_determinant)
+        """Minus twice the log evidence, with Student's errors. It compares starts before any noise is learned.
+
+        A model in which the hypocentres can take up more of the noise pays for that too.
+        """
+        (squares, prior), rays = self._squares(), self.rays
+        own = Absorption(rays, rays.good / self._variances, np.maximum(self._priors, _ROOM_KM**-2)).covariance
+        volumes = self.posterior.log_determinant - np.linalg.slogdet(own)[1].sum()
+        return float(5 * np.log1p(squares / 4).sum() + prior + volumes)
+
+    def take_step(self) -> bool:
+        """Locate the events with the last step, halving it while it makes the fit worse. False if none of it helps."""
+        last, step, places = self._last_values, self.values - self._last_values, self.places
+        for share in _STEP_SHARES:
+            self.values, self.places = last + share * step, places
+            self.relocate()
+            if self._misfit() < (1 + _SLACK) * self._last_misfit:
+                break
+        return bool(share)
 
     def relocate(self) -> None:
         """With the corrections of the last step, along the rays last drawn."""

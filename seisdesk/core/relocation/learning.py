@@ -5,6 +5,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from seisdesk.core.location.courses import frames_at, on_plane
 from seisdesk.core.location.layout import LOOSE_EPICENTRE
@@ -12,7 +13,7 @@ from seisdesk.core.location.locator import Locator
 from seisdesk.core.relocation.joint import Joint
 from seisdesk.core.relocation.smoothing import smoothed
 from seisdesk.core.statistics import MAD_TO_SIGMA
-from seisdesk.model.arrays import Floats, Ints
+from seisdesk.model.arrays import Bools, Floats, Ints
 from seisdesk.model.origin import Use
 from seisdesk.model.progress import Progress
 from seisdesk.model.velocity import VelocityModel
@@ -34,6 +35,12 @@ class HeldOut:
     share: float
 
 
+def is_within_reach(places: Floats, centre: ArrayLike) -> Bools:
+    """Of one set of layers and grids."""
+    points = frames_at(*np.vstack([centre, places[:, :2]]).T)[:, 2]
+    return np.linalg.norm(points[1:] - points[0], axis=1) < _FARTHEST_KM
+
+
 def teachers(locator: Locator) -> Ints:
     """The events to learn from: anchors, and sound ones spread as evenly as the catalogue allows."""
     outcomes, is_anchor = locator.outcomes, np.isfinite(locator.knowns["latitude"]) & locator.is_located
@@ -42,10 +49,8 @@ def teachers(locator: Locator) -> Ints:
     if not len(events := np.flatnonzero(is_sound | is_anchor)):
         return events
     points = frames_at(*locator.places[events].T[:2])[:, 2]
-    is_near = (
-        np.linalg.norm(points - points[np.argmin(np.linalg.norm(points - np.median(points, axis=0), axis=1))], axis=1)
-        < _FARTHEST_KM
-    )
+    middle = np.argmin(np.linalg.norm(points - np.median(points, axis=0), axis=1))
+    is_near = is_within_reach(locator.places[events], locator.places[events[middle], :2])
     events, points = events[is_near], np.column_stack([points, 2 * outcomes["depth"][events]])[is_near]
     sizes = np.diff(locator.picks.starts)[events]
     if sizes.sum() <= MOST_PICKS:
@@ -106,11 +111,12 @@ def _best_start(solved: Locator, make_locator: Callable[[VelocityModel], Locator
             locator.knowns = anchors
         joint = Joint(locator, make_locator, is_depth_fixed)
         joint.step(1, learns_noise=False)
-        joint.relocate()
+        joint.take_step()
         return joint.cost(), joint
 
     model, places = solved.model.without_corrections(), None if is_depth_fixed else _reported_places(solved)
-    smooth = smoothed(model)
+    # From outside the network, gradients and depths make up for each other, and the fit cannot choose.
+    smooth = smoothed(model) if np.nanmedian(solved.outcomes["gap"]) < 180 else None
     with ThreadPoolExecutor(1) as pool:  # half of a start's work is for one core only
         trying = pool.submit(started, smooth, None) if smooth and places is None else None
         cost, joint = started(model, None)
@@ -119,12 +125,10 @@ def _best_start(solved: Locator, make_locator: Callable[[VelocityModel], Locator
                 cost, joint = other
             else:
                 places = None
-        if (
-            smooth
-            and joint.middle is None
-            and (other := trying.result() if trying else started(smooth, places))[0] < cost
-        ):
-            return other[1]
+        if smooth and joint.middle is None:
+            other = trying.result() if trying else started(smooth, places)
+            if other[0] < cost - _CLEARLY_BETTER:
+                return other[1]
     return joint
 
 
@@ -140,10 +144,12 @@ def learn(
     for number in range(_MOST_ROUNDS):
         progress(number + 1, _MOST_ROUNDS + 2)
         places = joint.places
-        joint.step(2 if number == 0 else 1 if number % 2 else None)
+        revisions = 2 if number == 0 else 1 if number % 2 else None
+        joint.step(revisions, learns_noise=revisions is not None)  # an old normal matrix does not suit new weights
         if joint.middle is None:
             joint.draw_rays()
-        joint.relocate()
+        if not joint.take_step():
+            break
         moves = np.linalg.norm(
             on_plane(joint.basis.centre, joint.places) - on_plane(joint.basis.centre, places), axis=1
         )
@@ -157,6 +163,7 @@ def learn(
     progress(_MOST_ROUNDS + 1, _MOST_ROUNDS + 2)
     joint.relocate()
     joint.step(1)
+    joint.take_step()
     before, after = (each[np.isfinite(before + after)] for each in (before, after))
     if len(before) < _LEAST_HELD:
         return joint, None

@@ -18,7 +18,8 @@ from seisdesk.model.progress import Progress
 _TIME, _LATENESS, _CLOCK = 3, 4, 5
 _ROUNDS, _ROUNDS_CORRELATED, _REPAIRING_ROUND = 4, 8, 2
 _LONGEST_STEP_KM = 1.0
-_WORTH_OF_LINKS = 3.0  # a waveform's noise is in all its pairs, so many links count as only so many
+_CLOCK_AND_PLACE = 4
+_USUAL_SHARE, _PRIOR_RAYS = 0.2, 10
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,26 @@ class Correlated:
         ends = np.sort(self.event[np.array([self.first, self.second])], axis=0)
         return np.bincount(np.ravel(np.divmod(np.unique(ends[0] * count + ends[1]), count)), minlength=count)
 
-    def weights(self, misfit_s: Floats, places: Floats) -> Floats:
-        """Errors differ with the wave, the quality and the distance between the events."""
+    def _summed(self, at_first: Floats, at_second: Floats) -> Floats:
+        """By ray."""
+        ends = np.append(self.first, self.second)
+        return np.bincount(ends, np.append(at_first, at_second), len(self.event)).astype(float)
+
+    def weights(self, misfit_s: Floats, places: Floats, pick_error_s: float) -> Floats:
+        """Errors differ with the wave, the quality and the distance between the events.
+
+        A waveform's own noise is in all its pairs, so more pairs do not lessen it. An event's four unknowns hide it
+        from the misfits, so it is measured by the rays beyond four, and leans towards a share of the picks' error.
+        """
         apart = apart_km(places, self.event[self.first], self.event[self.second])
         quality, far = (np.quantile(each, [0.25, 0.5, 0.75]).searchsorted(each) for each in (self.quality, apart))
-        crowd = np.bincount(np.append(self.first, self.second))
-        links = np.maximum((crowd[self.first] + crowd[self.second]) / 2 / _WORTH_OF_LINKS, 1)
-        return robust_weights(misfit_s, self.wave + 2 * quality + 8 * far) / links
+        weights = robust_weights(misfit_s, self.wave + 2 * quality + 8 * far)
+        totals, rays = self._summed(weights, weights), np.bincount(self.event)[self.event]
+        own_s = (self._summed(weights * misfit_s, -weights * misfit_s) / totals)[rays > _CLOCK_AND_PLACE]
+        squares = len(own_s) * (MAD_TO_SIGMA * np.median(np.abs(own_s))) ** 2 if len(own_s) else 0.0
+        freedom = (1 - _CLOCK_AND_PLACE / rays).clip(0).sum()
+        noise = (squares + _PRIOR_RAYS * (_USUAL_SHARE * pick_error_s) ** 2) / (freedom + _PRIOR_RAYS)
+        return weights / (1 + noise * (totals[self.first] + totals[self.second]) / 2)
 
 
 @dataclass(frozen=True)
@@ -58,6 +72,11 @@ class Refined:
     sharing: Sharing
     pick_pairs: int
     correlated_scatter_s: float | None
+
+
+def pick_error_s(absorption: Absorption) -> float:
+    """The usual one."""
+    return float(np.median(absorption.weights[absorption.weights > 0]) ** -0.5)
 
 
 def refine(
@@ -106,7 +125,8 @@ def refine(
                 offsets[:, _CLOCK:] = clocks.solve(residual, offsets[:, _CLOCK:], 1e-9)
                 residual[size:] -= offsets[event[size:], _CLOCK]
             misfit = correlated.difference_s + residual[tied.first] - residual[tied.second]
-            tied.weights, scatter = correlated.weights(misfit, places), float(MAD_TO_SIGMA * np.median(np.abs(misfit)))
+            tied.weights = correlated.weights(misfit, places, pick_error_s(absorption))
+            scatter = float(MAD_TO_SIGMA * np.median(np.abs(misfit)))
         pairs = [each for each in (pick_pairs, tied) if each]
         step = System(event, slopes, np.pad(weights, (0, len(event) - size)), pairs, priors).solve(residual, offsets)
         # The last steps are shorter, so that an event on a layer boundary comes to rest.

@@ -6,25 +6,26 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from seisdesk.core.location.correcting import Corrector
-from seisdesk.core.location.courses import on_plane
 from seisdesk.core.location.locator import Locator
 from seisdesk.core.relocation import errors
+from seisdesk.core.relocation.anchoring import check_anchors, set_anchors
 from seisdesk.core.relocation.correlated import linked_differences
 from seisdesk.core.relocation.joint import Joint
-from seisdesk.core.relocation.learning import HeldOut, learn, teachers
-from seisdesk.core.relocation.rays import HELD, Absorption, Rays, priors_of, usable_rows
-from seisdesk.core.relocation.refining import Refined, refine
-from seisdesk.model.arrays import Floats, Ints
+from seisdesk.core.relocation.learning import HeldOut, is_within_reach, learn, teachers
+from seisdesk.core.relocation.rays import Absorption, Rays, priors_of, usable_rows
+from seisdesk.core.relocation.refining import Refined, pick_error_s, refine
+from seisdesk.model.arrays import Bools, Floats, Ints
 from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.findings import NoAnswer
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.relocation import Anchor, DifferentialTimes
 from seisdesk.model.settings import LocationSettings
-from seisdesk.model.station import Inventory
-from seisdesk.model.times import SECOND_NS
+from seisdesk.model.station import Inventory, Station, StationKey
 from seisdesk.model.velocity import VelocityModel
-from seisdesk.model.words import listed
+from seisdesk.model.words import counted, listed
+
+_SAME_SITE_KM = 0.3
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,25 +46,12 @@ class Relocation:
     warnings: list[str]
 
 
-def _set_anchors(locator: Locator, anchors: Mapping[str, Anchor]) -> None:
-    """One with no depth is at the height of the nearest station that picked it."""
-    locator.knowns["latitude"], links = np.nan, locator.linked.links.pairs
-    for index, name in enumerate(locator.picks.event_ids):
-        if anchor := anchors.get(name):
-            own = locator.rows["link"][locator.picks.starts[index] : locator.picks.starts[index + 1]]
-            sites = np.reshape(
-                [(s.latitude, s.longitude, -s.elevation_m / 1000) for s, _ in (links[k] for k in own[own >= 0])],
-                (-1, 3),
-            )
-            around = on_plane((anchor.latitude, anchor.longitude), sites)
-            ground = around[np.hypot(*around.T[:2]).argmin(), 2] if len(sites) else 0.0
-            time = (
-                np.nan
-                if anchor.time_ns is None
-                else (anchor.time_ns - int(locator.linked.reference_ns[index])) / SECOND_NS
-            )
-            depth = ground if anchor.depth_km is None else anchor.depth_km
-            locator.knowns[index] = anchor.latitude, anchor.longitude, depth, time, HELD, HELD**2 * np.eye(3)
+def _moved_stations(locator: Locator) -> list[str]:
+    first: dict[StationKey, Station] = {}
+    sites = (site for site, _ in locator.linked.links.pairs)
+    moved = sorted({site.label for site in sites if site.km_from(first.setdefault(site.key, site)) > _SAME_SITE_KM})
+    text = f"stations that moved get one delay for all their sites ({listed(moved)}); give each site a code of its own"
+    return [text] * bool(moved)
 
 
 def _apply(
@@ -94,10 +82,16 @@ def _ceilings_km(locator: Locator) -> Floats:
 
 
 def _place(
-    final: Locator, single: Locator, locator: Locator, refined: Refined, covariance: Floats, time_errors: Floats
+    final: Locator,
+    single: Locator,
+    locator: Locator,
+    refined: Refined,
+    covariance: Floats,
+    time_errors: Floats,
+    is_far: Bools,
 ) -> None:
-    """An event that only the old model could locate stays where it was."""
-    is_lost = single.is_located & ~locator.is_located
+    """An event that only the old model could locate, or that `is_far` from the rest, stays where it was."""
+    is_lost = is_far | single.is_located & ~locator.is_located
     columns = *refined.places.T, locator.outcomes["time"] + refined.delays_s, time_errors, covariance
     for name, column in zip(final.knowns.dtype.names or (), columns, strict=True):
         final.knowns[name] = column
@@ -123,12 +117,13 @@ def relocate_catalogue(
         return lambda done, total: progress(first + (last - first) * done // max(total, 1), 100)
 
     def locator_of(table: PickTable, chosen: VelocityModel) -> Locator:
-        _set_anchors(made := Locator(table, inventory, chosen, settings), anchors)
+        set_anchors(made := Locator(table, inventory, chosen, settings), anchors)
         return made
 
     single = Locator(picks, inventory, model, settings)
     before = single.locate(stage(0, 10))
-    _set_anchors(single, anchors)
+    warnings = [*before.warnings, *check_anchors(before, anchors), *_moved_stations(single)]
+    set_anchors(single, anchors)
     if not len(taught := teachers(single)):
         raise NoAnswer("No event is located well enough to learn from; that takes 5 picks and a sound epicentre.")
     table = picks.only(taught)
@@ -138,7 +133,7 @@ def relocate_catalogue(
     learned = replace(joint.learned_model(), name=name)
 
     locator = locator_of(picks, learned)
-    priors, warnings = priors_of(locator, is_depth_fixed), list(before.warnings)
+    priors = priors_of(locator, is_depth_fixed)
     rays, absorption, widening = _apply(joint, taught, single, locator, priors, stage(45, 65))
     shared = errors.shared_covariance(joint, locator, rays, absorption, stage(65, 75))
     given = differences(locator.catalogue(), stage(75, 85))
@@ -151,9 +146,16 @@ def relocate_catalogue(
     )
     final = Locator(picks, inventory, errors.with_sources(learned, joint.places, remaining), settings)
     covariance = shared[:, :3, :3] + errors.own_covariance(locator, absorption, refined)
-    _place(final, single, locator, refined, covariance, np.sqrt((shared + absorption.covariance)[:, 3, 3]))
-    if unknown := sorted(anchors.keys() - set(picks.event_ids)):
-        warnings.append(f"no event has the id of the anchor {listed(unknown)}")
+    is_far = single.is_located & ~is_within_reach(single.places, joint.basis.centre)
+    time_errors = np.sqrt((shared + absorption.covariance)[:, 3, 3])
+    _place(final, single, locator, refined, covariance, time_errors, is_far)
+    if far := int(is_far.sum()):
+        warnings.append(f"what was learned does not reach {counted(far, 'distant event')}, left as located alone")
+    if (refined.correlated_scatter_s or 0) > 2 * pick_error_s(absorption):
+        warnings.append(
+            f"the differential times fit worse than picks ({refined.correlated_scatter_s:.2f} s), so they count for "
+            "little; check their sign and their event ids"
+        )
     return Relocation(
         before=before,
         after=final.locate(stage(92, 100)),

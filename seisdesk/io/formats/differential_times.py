@@ -45,7 +45,7 @@ def read_times(file: InputFile) -> DifferentialTimes:
                 hint = "; this looks like dt.ct, and differences of picks are formed here" * (len(words) == 5)
                 raise InputError(f"after a pair's line come station, time, weight and phase{hint}")
             difference, weight = number(words[1], "differential time"), number(words[2], "weight")
-            if abs(difference) > _LONGEST_S:
+            if correction != _UNKNOWN_CORRECTION and abs(difference - correction) > _LONGEST_S:
                 raise InputError(f"{words[1]} s is no difference of travel times")
             if correction == _UNKNOWN_CORRECTION:
                 file.skip("differential times of pairs whose origin-time correction is −999", 1)
@@ -59,7 +59,8 @@ def read_times(file: InputFile) -> DifferentialTimes:
                     )
                 )
     if not rows:
-        raise InputError("it holds no differential times", file.path)
+        but = " but for pairs whose origin-time correction is −999" * (correction == _UNKNOWN_CORRECTION)
+        raise InputError(f"it holds no differential times{but}", file.path)
     table = np.array(rows).T
     first, second, reading = table[:3].astype(np.int64)
     return DifferentialTimes(

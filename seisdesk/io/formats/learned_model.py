@@ -1,6 +1,7 @@
 """A model with all its corrections, as JSON."""
 
 import json
+import re
 from collections.abc import Iterator
 from dataclasses import asdict
 
@@ -10,10 +11,11 @@ from seisdesk.io.project.records import model_from
 from seisdesk.model.errors import InputError
 
 _MARK, _VERSION = "seisdesk_model", 1
+_OPENING = re.compile(rb'"seisdesk_model"|\{\s*"model"\s*:\s*\{')  # a tool may have sorted the keys
 
 
 def recognises(file: InputFile) -> bool:
-    return bool(file.opening or file.head) and f'"{_MARK}"'.encode() in file.head[:200].replace(b"\0", b"")
+    return bool(_OPENING.search(file.head[:200].replace(b"\0", b"")))
 
 
 def read(file: InputFile) -> None:
@@ -31,4 +33,4 @@ def read(file: InputFile) -> None:
 def write(export: Export) -> Iterator[str]:
     if not export.model:
         raise InputError("there is no model to write")
-    yield json.dumps({_MARK: _VERSION, "model": asdict(export.model)}, ensure_ascii=False) + "\n"
+    yield json.dumps({_MARK: _VERSION, "model": asdict(export.model)}, ensure_ascii=False, default=float) + "\n"

@@ -43,6 +43,8 @@ def read_delays(file: InputFile) -> list[DelayReading]:
 def read_anchors(file: InputFile) -> dict[str, Anchor]:
     with file.blaming():
         table, anchors = Table(file, _ANCHORS), dict[str, Anchor]()
+        if title := next((title for title in table.unused if title.lower().startswith("dep")), None):
+            raise InputError(f"the column {title} is not understood; give depth_km")
         columns = (
             table.text("event", required=True),
             *(each.tolist() for each in (*place(table), table.numbers("depth_km", np.nan))),

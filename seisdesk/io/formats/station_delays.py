@@ -18,7 +18,7 @@ LAYOUT = Layout(
     optional={"network": "net network_code", "s_delay_s": "s_delay s_correction s_correction_s"},
 )
 recognises = LAYOUT.recognises
-_HYPOINVERSE = re.compile(r"\w.{4} [\w ]{2} (?=[ \d.-]{5}($|\s)) *-?\d*\.\d+ *( \w)? *$")
+_HYPOINVERSE = re.compile(r"\w.{4} [\w ]{2} (?=[ \d.-]{5}($|\s)) *-?\d*\.\d+ *( \w| [A-Za-z].*)? *$")
 _SCALED = "a station with no S delay gets its P delay times Vp/Vs"
 
 
@@ -28,6 +28,8 @@ def _vp_vs(file: InputFile) -> float:
 
 def read(file: InputFile) -> None:
     table, seen = Table(file, LAYOUT), set[tuple[str, str]]()
+    if not len(table):
+        raise InputError("it lists no station")
     numbers = table.numbers("p_delay_s").tolist(), table.numbers("s_delay_s", math.nan).tolist()
     for row, (network, code, p, s) in enumerate(
         zip(table.text("network"), table.text("station", required=True), *numbers, strict=True)
@@ -42,7 +44,7 @@ def read(file: InputFile) -> None:
 
 
 def recognises_hypoinverse(file: InputFile) -> bool:
-    return len(file.opening) > 2 and all(map(_HYPOINVERSE.match, file.opening[:10]))
+    return bool(file.opening) and all(map(_HYPOINVERSE.match, file.opening[:10]))
 
 
 def read_hypoinverse(file: InputFile) -> None:

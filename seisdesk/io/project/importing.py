@@ -11,6 +11,7 @@ from seisdesk.io.project.network_tables import CHOSEN
 from seisdesk.io.project.store import Project
 from seisdesk.io.sites import gather_stations
 from seisdesk.io.survey import doubled_channels, match_names, totals
+from seisdesk.model.corrections import Corrections
 from seisdesk.model.event import Event
 from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.report import ASSUMED, MATCHED, NEW_MODEL, SKIPPED, Remark, Report, report_of
@@ -85,6 +86,8 @@ def _store_model(project: Project, contents: Contents) -> None:
         contents.remark(
             ASSUMED, f"the station delays are added to the travel times of {model.name}, in place of any others"
         )
+        for text in Corrections(tuple(contents.delays)).unmatched(project.stations()):
+            contents.remark(SKIPPED, text)
     for times in contents.differential_times:
         project.add_differential_times(times)
     if contents.scales:

@@ -44,10 +44,10 @@ class Table:
         self._cells = self._parse()
         self._kept: pl.Series | None = None
         self._decimal_marks: dict[str, str] = {}
-        if unused := [
-            title.strip() for title, name in zip(header.titles, header.names, strict=True) if title.strip() and not name
-        ]:
-            file.skip(f"columns not used: {listed(unused)}")
+        titles = zip(header.titles, header.names, strict=True)
+        self.unused = [title.strip() for title, name in titles if title.strip() and not name]
+        if self.unused:
+            file.skip(f"columns not used: {listed(self.unused)}")
 
     def __len__(self) -> int:
         return self._cells.height
