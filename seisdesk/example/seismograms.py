@@ -7,6 +7,7 @@ magnitude, not a solution of the wave equation.
 import math
 import zlib
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,7 +23,7 @@ from seisdesk.model.velocity import VelocityModel
 RATE_HZ = 100.0
 COUNTS_PER_M_S = 1e9
 PHASES = ("P", "S", "SxS", "SP")
-_NOISE_COUNTS = 22.0
+_NOISE_COUNTS, _FAINTEST_COUNTS, _LONGEST_CYCLES = 22.0, 0.3, 25
 _STRIKE_DEG = 80.0  # that of the Yoshioka and Shikano faults, roughly
 
 
@@ -43,6 +44,11 @@ def _band_noise(random: np.random.Generator, count: int, centre_hz: float, octav
     shape = np.exp(-0.5 * (np.log2(frequency / centre_hz) / octaves) ** 2)
     noise = np.fft.irfft(np.fft.rfft(random.normal(size=(3, count))) * shape, count)
     return noise / noise.std()
+
+
+@lru_cache(maxsize=256)
+def _coda_pattern(region: str, code: str, phase: str) -> Floats:
+    return _band_noise(_seeded(region, code, phase), 1 << 13, 0.85 * 9 * (1.4 if phase == "P" else 0.9), 0.55)
 
 
 def background(random: np.random.Generator, station: Station, count: int) -> Floats:
@@ -88,24 +94,28 @@ def rays_to(source: Source, station: Station, model: VelocityModel) -> dict[str,
 
 def shaking(source: Source, station: Station, rays: dict[str, Ray], start_ns: int, count: int) -> Floats:
     """Up, north and east. Sources of one region share their coda at a station, as Tsukuda observed."""
-    seconds = np.arange(count) / RATE_HZ
-    since = {phase: np.maximum(seconds - (ray.time_ns - start_ns) / SECOND_NS, 0) for phase, ray in rays.items()}
+    onsets_s = {phase: (ray.time_ns - start_ns) / SECOND_NS for phase, ray in rays.items()}
     motion = np.zeros((3, count))
+
+    def following(phase: str, seconds: float) -> tuple[Floats, Floats]:
+        """That stretch of the motion, and its times since the onset."""
+        first, last = (min(max(math.ceil((onsets_s[phase] + each) * RATE_HZ), 0), count) for each in (0, seconds))
+        return motion[:, first:last], np.arange(first, last) / RATE_HZ - onsets_s[phase]
+
     for phase, ray in rays.items():
-        cycles = ray.frequency_hz * since[phase]
-        motion += (
+        stretch, after = following(phase, _LONGEST_CYCLES / ray.frequency_hz)
+        cycles = ray.frequency_hz * after
+        stretch += (
             ray.motion[:, None] * 1.5 * np.sin(2 * np.pi * cycles) * (1 - np.exp(-6 * cycles)) * np.exp(-0.8 * cycles)
         )
     delay_s = (rays["S"].time_ns - rays["P"].time_ns) / SECOND_NS
     for phase, share in ("P", 0.3), ("S", 0.2):
-        size, after = share * float(np.linalg.norm(rays[phase].motion)), since[phase]
+        size = share * float(np.linalg.norm(rays[phase].motion))
         fading_s = max(source.duration_s - delay_s, 3.0) if phase == "S" else 2 + delay_s
-        spreading = (1 + after / 0.8) ** -0.7
         fade = max(math.log(size * (1 + fading_s / 0.8) ** -0.7 / _NOISE_COUNTS), 0.7) / fading_s
-        pattern = _band_noise(
-            _seeded(source.region, station.code, phase), 1 << 13, 0.85 * 9 * (1.4 if phase == "P" else 0.9), 0.55
-        )
+        stretch, after = following(phase, math.log(max(size, 1.0) / _FAINTEST_COUNTS) / fade)
+        pattern = _coda_pattern(source.region, station.code, phase)
         places = after * RATE_HZ % (pattern.shape[1] - 1)
         coda = np.array([np.interp(places, np.arange(pattern.shape[1]), component) for component in pattern])
-        motion += coda * size * spreading * np.exp(-fade * after) * (1 - np.exp(-((after / 0.15) ** 2)))
+        stretch += coda * (size * (1 + after / 0.8) ** -0.7 * np.exp(-fade * after) * -np.expm1(-((after / 0.15) ** 2)))
     return motion

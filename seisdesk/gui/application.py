@@ -63,6 +63,8 @@ def run_window(paths: Sequence[Path], screenshot: Path | None, answers: Mapping[
         watch = QTimer(window, interval=50)
         watch.timeout.connect(shoot_once_settled)
         watch.start()
+    else:
+        window.guide.offer()
     if not starts_early:
         controller.start(paths)
     gc.freeze()

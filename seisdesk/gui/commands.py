@@ -1,5 +1,6 @@
 """Every action, in its menu and with a key that the user can change."""
 
+import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import partial
@@ -32,6 +33,18 @@ class Commands:
 
     def __getitem__(self, name: str) -> QAction:
         return self.all[name].action
+
+    def find(self, words: str) -> list[Command]:
+        """Those with all the words in their names: the closest first, or with no words those that have keys."""
+        wanted = words.casefold().split()
+
+        def distance(command: Command) -> tuple[int, int, bool]:
+            name = command.name.casefold().rstrip("…")
+            whole, title = re.split("[/ ]", name), name.rpartition("/")[2]
+            return -sum(word in whole for word in wanted), len(title) * bool(wanted), not command.default_keys
+
+        found = (each for name, each in self.all.items() if all(word in name.casefold() for word in wanted))
+        return sorted(found, key=distance)
 
     def return_focus(self) -> None:
         """From a text field to where single keys are commands."""

@@ -1,5 +1,6 @@
 """The File menu."""
 
+import re
 from collections.abc import Callable
 from functools import partial
 from itertools import groupby
@@ -14,6 +15,7 @@ from seisdesk.gui.commands import Commands
 from seisdesk.gui.dialogs.fetch import FetchDialog
 from seisdesk.gui.file_notices import FileNotices
 from seisdesk.gui.saving import ask_where, ask_which
+from seisdesk.gui.wording import why_no_solution
 
 
 def add_file_commands(
@@ -33,6 +35,17 @@ def add_file_commands(
         writer = WRITERS[kind]
         name = kind if kind in ("picks", "residuals") else "catalogue" if writer.holds == "events" else writer.holds
         ask_where(window, "Export", name, {writer.title: writer.suffix}, partial(controller.exporting.export, kind))
+
+    def report_event() -> None:
+        from seisdesk.gui.event_report import write_event_report
+
+        if not ((located := controller.locating.located) and located.solution.origin):
+            controller.state.said.emit(f"There is no location to report. {why_no_solution(controller)}")
+            return
+        name = re.sub(r"[^\w-]+", "-", located.solution.event.id).strip("-") or "event"
+        ask_where(
+            window, "Export Report", name, {"PDF document": ".pdf"}, partial(write_event_report, controller, located)
+        )
 
     commands.add("File/New Project", files.new_project, "Ctrl+Shift+N")
     commands.add("File/New Network Plan…", start_plan)
@@ -62,5 +75,6 @@ def add_file_commands(
         for kind in kinds:
             commands.add(f"File/Export/{WRITERS[kind].title}…", partial(export, kind))
         commands.separate("File/Export")
+    commands.add("File/Export/Event Report…", report_event, "Ctrl+P")
     commands.separate("File")
     commands.add("File/Quit", window.close, "Ctrl+Q")

@@ -36,9 +36,9 @@ class NoticeBar(QToolBar):
     def text(self) -> str:
         return next((text for text, _ in reversed(self._notices.values())), "")
 
-    def post(self, topic: str, text: str, buttons: Buttons | None = None) -> None:
+    def post(self, topic: str, text: str, buttons: Buttons) -> None:
         self._notices.pop(topic, None)
-        self._notices[topic] = text, {**(buttons or {}), "Dismiss": partial(self.withdraw, topic)}
+        self._notices[topic] = text, {**buttons, "Dismiss": buttons.get("Dismiss", partial(self.withdraw, topic))}
         self.refresh()
 
     def withdraw(self, *topics: str) -> None:

@@ -1,7 +1,7 @@
 """One A4 page with a title, a picture and text, in the light theme's colours."""
 
 import html
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 from PySide6.QtCore import QMarginsF, QRectF, Qt
@@ -20,7 +20,12 @@ def paragraph(text: str) -> str:
     return f'<p style="margin: 8px 0">{html.escape(text)}</p>'
 
 
-def table(titles: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
+def table(titles: Sequence[str], rows: Sequence[Sequence[str]], is_halved: bool = False) -> str:
+    """If `is_halved`, the second half of the rows stands beside the first."""
+    if is_halved:
+        padded, half = [*rows, [""] * len(titles)], -(-len(rows) // 2)
+        return table([*titles] * 2, [[*a, *b] for a, b in zip(padded[:half], padded[half:], strict=False)])
+
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f'<{tag} align="left">{html.escape(cell)}</{tag}>' for cell in cells) + "</tr>"
 

@@ -2,16 +2,23 @@
 
 import html
 
-from PySide6.QtCore import QRectF, Qt
-from PySide6.QtGui import QAction, QGuiApplication, QPainter, QPaintEvent, QResizeEvent, QTextDocument
-from PySide6.QtWidgets import QWidget
+from PySide6.QtCore import QEvent, QPoint, QRectF, Qt
+from PySide6.QtGui import QAction, QGuiApplication, QHelpEvent, QPainter, QPaintEvent, QResizeEvent, QTextDocument
+from PySide6.QtWidgets import QToolTip, QWidget
 
 from seisdesk.gui.drawing import painting
+from seisdesk.gui.glossary import meaning
+from seisdesk.gui.table import plain_tip
 from seisdesk.gui.theme import brush, colours
 
 
 def coloured(text: str, colour: str) -> str:
     return f'<span style="color:{colour}">{html.escape(text)}</span>'
+
+
+def explained(markup: str, name: str) -> str:
+    """With the glossary's meaning of that name as its tooltip."""
+    return f'<a href="{name}" style="text-decoration:none; color:{colours().ink}">{markup}</a>'
 
 
 class RichText(QWidget):
@@ -41,6 +48,17 @@ class RichText(QWidget):
             self._document.setTextWidth(self.width())
         if (height := int(self._document.size().height()) - 4) != self.height():
             self.setFixedHeight(height)
+
+    def tip_at(self, position: QPoint) -> str:
+        name = self._document.documentLayout().anchorAt(position)
+        return "\n".join(filter(None, [name and meaning(name), self.toolTip()]))
+
+    def event(self, event: QEvent) -> bool:
+        if isinstance(event, QHelpEvent) and event.type() == QEvent.Type.ToolTip:
+            tip = self.tip_at(event.pos())
+            QToolTip.showText(event.globalPos(), tip and plain_tip(tip), self)
+            return True
+        return super().event(event)
 
     def resizeEvent(self, event: QResizeEvent) -> None:
         self._fit()

@@ -21,6 +21,7 @@ from seisdesk.gui.drawing import Align, draw_hint, painting
 from seisdesk.gui.saving import ask_where, save_table
 
 UNSORTED = -1  # until a header is clicked
+TIP = "tip_key"  # under which a row that is a dict may explain itself
 Index = QModelIndex | QPersistentModelIndex
 Role = Qt.ItemDataRole
 _RIGHT = Align.AlignRight | Align.AlignVCenter
@@ -75,13 +76,8 @@ class _Model(QAbstractTableModel):
     def headerData(self, section: int, orientation: Qt.Orientation, role: int = _DISPLAY) -> Any:
         if orientation != Qt.Orientation.Horizontal:
             return None
-        return (
-            self.columns[section].title
-            if role == _DISPLAY
-            else self.columns[section].tip or None
-            if role == _TIP
-            else None
-        )
+        column = self.columns[section]
+        return column.title if role == _DISPLAY else plain_tip(column.tip) if role == _TIP and column.tip else None
 
     def flags(self, index: Index) -> Qt.ItemFlag:
         column = self.columns[index.column()]
@@ -103,7 +99,9 @@ class _Model(QAbstractTableModel):
             return (
                 (Qt.CheckState.Checked if column.checked(row) else Qt.CheckState.Unchecked) if column.checked else None
             )
-        return plain_tip(text) if len(text := column.text(row)) > len(column.sample) else None
+        text, own = column.text(row), row.get(TIP) if isinstance(row, dict) else ""
+        tips = text * (len(text) > len(column.sample)), own or (column.tip if column.format else "")
+        return plain_tip("\n".join(filter(None, tips))) if any(tips) else None
 
     def setData(self, index: Index, value: Any, role: int = _EDIT) -> bool:
         column, row = self.columns[index.column()], self.rows[index.row()]

@@ -6,16 +6,19 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QTabBar
+from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabBar
 
 from seisdesk.controller.controller import Controller
+from seisdesk.controller.error_log import log_error
 from seisdesk.controller.exports import RESOURCES
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.design.commands import add_network_commands
 from seisdesk.gui.dialogs.keys import KeysDialog
 from seisdesk.gui.dialogs.master import MasterDialog
+from seisdesk.gui.dialogs.palette import CommandPalette
 from seisdesk.gui.file_menu import add_file_commands
 from seisdesk.gui.file_notices import FileNotices
+from seisdesk.gui.guide import Guide
 from seisdesk.gui.saving import show_error
 from seisdesk.gui.seismogram.panel import SeismogramPanel
 from seisdesk.gui.status_bar import StatusBar
@@ -31,6 +34,7 @@ class MainWindow(QMainWindow):
     def __init__(self, controller: Controller) -> None:
         super().__init__()
         self.controller, self._preferences = controller, controller.preferences
+        self._last_trace: list[str] = []
         apply_theme(self._theme)
         QGuiApplication.styleHints().colorSchemeChanged.connect(self._follow_system_theme)
         self.setWindowIcon(QIcon(str(RESOURCES / "icon.svg")))
@@ -40,7 +44,10 @@ class MainWindow(QMainWindow):
         add_file_commands(self, controller, commands, self.notices, self._start_plan)
         commands.add("Edit/Undo", controller.state.undo, QKeySequence.StandardKey.Undo)
         commands.add("Edit/Redo", controller.state.redo, QKeySequence.StandardKey.Redo, "Ctrl+Shift+Z", "Ctrl+Y")
+        commands.add("Help/Find a Command…", lambda: CommandPalette(self, commands).open(), "Ctrl+Shift+P")
         commands.add("Help/Keys…", self._show_keys, "?")
+        self.guide = Guide(controller, self.notices.bar, self._enter)
+        commands.add("Help/Guide to the Example", self.guide.restart)
         self._add_workspace_tabs()
         self.seismograms = SeismogramPanel(controller, commands)
         self.setCentralWidget(self.seismograms)
@@ -130,11 +137,19 @@ class MainWindow(QMainWindow):
     def show_failure(self, error: BaseException) -> None:
         if isinstance(error, InputError):
             show_error(self, str(error) if error.path else sentence(error.cause))
-        else:
-            traceback.print_exception(error)
-            show_error(
-                self, f"Something went wrong in seisdesk; your edits are saved.\n\n{type(error).__name__}: {error}"
-            )
+            return
+        last, trace = self._last_trace, traceback.format_exception(error)
+        self._last_trace = trace
+        if trace == last and self._has_message():  # a failing paint would otherwise fill the log
+            return
+        path = log_error(self._preferences.home, error)
+        details = f"The details are in {path}" if path else "".join(trace[-4:])
+        text = f"Something went wrong in seisdesk; your edits are saved.\n\n{type(error).__name__}: {error}"
+        show_error(self, f"{text}\n\n{details}")
+        self.controller.state.cancel_preview()
+
+    def _has_message(self) -> bool:
+        return any(box.isVisible() for box in self.findChildren(QMessageBox))
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
         if any(url.isLocalFile() for url in event.mimeData().urls()):

@@ -183,7 +183,7 @@ def miniseed_of(trace: Trace) -> bytes:
     encoding = None if not is_whole else "STEIM2" if abs(counts.astype(np.int64)).max() < 1 << 28 else "INT32"
     buffer = io.BytesIO()
     with OBSPY_LOCK:
-        obspy.Trace(samples, stats).write(buffer, format="MSEED", encoding=encoding)
+        _plugin("MSEED", "writeFormat")(obspy.Stream(obspy.Trace(samples, stats)), buffer, encoding=encoding)
     return buffer.getvalue()
 
 

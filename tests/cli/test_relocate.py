@@ -90,7 +90,10 @@ def test_bad_files_are_named(data, tmp_path, flag, text, words):
 
 def test_delays_of_unknown_stations_are_named(example_path, tmp_path):
     (tmp_path / "a.del").write_text("MZ        0.11 on rock\nQQ       -0.20\n")
-    assert "no station has the name: QQ" in run("locate", example_path, "--delays", tmp_path / "a.del")[2]
+    assert (
+        "no station has the name: QQ"
+        in run("locate", example_path, "--delays", tmp_path / "a.del", "--out", tmp_path / "o.csv")[2]
+    )
 
 
 def test_statistics_and_ranking_of_a_project(example_path):

@@ -21,7 +21,7 @@ def corinth_paths(data):
 
 
 class Desk:
-    def __init__(self, paths=(), size=(1600, 1000)):
+    def __init__(self, paths=(), size=(1600, 1000), is_guided=False):
         self.application = make_application()
         self.controller = Controller()
         self.state, self.locating = self.controller.state, self.controller.locating
@@ -34,6 +34,8 @@ class Desk:
         self.window.show()
         self.window.workspaces.reset()
         self.activate()
+        if is_guided:
+            self.window.guide.offer()
         self.controller.start(list(paths))
         self.settle()
 

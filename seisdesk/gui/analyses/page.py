@@ -14,9 +14,10 @@ from seisdesk.controller.controller import Controller
 from seisdesk.controller.design.following import Refined
 from seisdesk.gui.chart.chart import Chart
 from seisdesk.gui.forms import Field, Form, column_of, row_of
+from seisdesk.gui.glossary import meaning
 from seisdesk.gui.plot import PlotGrid
-from seisdesk.gui.rich_text import RichText, coloured
-from seisdesk.gui.table import Column, Table
+from seisdesk.gui.rich_text import RichText, coloured, explained
+from seisdesk.gui.table import TIP, Column, Table
 from seisdesk.gui.theme import colours
 from seisdesk.model.findings import Estimate, Row, Summary
 from seisdesk.model.naming import cell_text, fact_text, interval_text, is_missing, is_shown, quantity
@@ -39,13 +40,14 @@ def columns_of(rows: Sequence[Row]) -> list[Column]:
         head, _, tail = title.rpartition(" ") if title.count(" ") > (1 if unit else 0) else (title, "", "")
         lines = head, f"{tail} {f'({unit})' if unit else ''}".strip()
         text = "" if is_text else partial(cell_text, name)
-        columns.append(Column("\n".join(filter(None, lines)), partial(_cell, name), sample + "0", text))
+        columns.append(Column("\n".join(filter(None, lines)), partial(_cell, name), sample + "0", text, meaning(name)))
     return columns
 
 
 def figure_rows(summary: Summary) -> list[Row]:
     return [
         {"figure": quantity(name).title, "value": fact_text(name, value), "interval": interval_text(name, value)}
+        | {TIP: meaning(name)}
         for name, value in summary.facts.items()
     ]
 
@@ -204,9 +206,11 @@ class Page(QWidget):
             title, text = quantity(name).title, html.escape(fact_text(name, value))
             if isinstance(value, Estimate):
                 cells = title, f"<b>{text}</b>", coloured(interval_text(name, value), colours().faint)
-                lines.append("<tr>" + "".join(f"<td>{cell}&nbsp;&nbsp;</td>" for cell in cells) + "</tr>")
+                lines.append(
+                    "<tr>" + "".join(f"<td>{explained(cell, name)}&nbsp;&nbsp;</td>" for cell in cells) + "</tr>"
+                )
             else:
-                others.append(f"{title}: {text}".replace(" ", "&nbsp;"))
+                others.append(explained(f"{title}: {text}".replace(" ", "&nbsp;"), name))
         cautions = " ".join(filter(None, [*summary.cautions, self.live.caution]))
         parts = " &nbsp;·&nbsp; ".join(others), cautions and coloured(cautions, colours().warning)
         return f'<table cellspacing="0">{"".join(lines)}</table>' * bool(lines) + "<br>".join(filter(None, parts))

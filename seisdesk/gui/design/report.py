@@ -43,12 +43,12 @@ def _cells(station: PlannedStation) -> list[str]:
 
 
 def _station_table(stations: list[PlannedStation]) -> str:
-    """In two halves, side by side, the new ones first."""
+    """The new ones first."""
     listed = sorted(stations, key=lambda station: station.status == "existing")[:_MOST_STATIONS]
-    rows, half = [*map(_cells, listed), [""] * len(_STATION_TITLES)], -(-len(listed) // 2)
     rest = f"The exported plan has the other {counted(len(stations) - len(listed), 'station')}."
-    paired = [left + right for left, right in zip(rows[:half], rows[half:], strict=False)]
-    return table(_STATION_TITLES * 2, paired) + paragraph(rest) * (len(listed) < len(stations))
+    return table(_STATION_TITLES, list(map(_cells, listed)), is_halved=True) + paragraph(rest) * (
+        len(listed) < len(stations)
+    )
 
 
 def write_plan_report(controller: Controller, path: Path, field: "Field", figures: "Summary") -> None:

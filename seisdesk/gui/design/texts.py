@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from seisdesk.controller.design.following import Refined
 from seisdesk.controller.design.planning import ADD, ALLOWED, SECTION, SOURCE, TARGET
-from seisdesk.gui.rich_text import coloured
+from seisdesk.gui.rich_text import coloured, explained
 from seisdesk.gui.theme import colours
 from seisdesk.model.findings import Summary
 from seisdesk.model.naming import fact_text
@@ -34,7 +34,8 @@ def figures_html(summary: Summary | None, hint: str) -> str:
         return coloured(hint, colours().faint) + "<br>&nbsp;"
 
     def told(name: str) -> str:
-        return f"<b>{html.escape(fact_text(name, summary.facts[name]).replace('none', 'unbounded'))}</b>"
+        text = fact_text(name, summary.facts[name]).replace("none", "unbounded")
+        return explained(f"<b>{html.escape(text)}</b>", name)
 
     return (
         f"Target's median error, linearised: epicentre {told('median_epicentre_error_km')}, "

@@ -16,17 +16,19 @@ def _keys(command: Command) -> str:
     return command.action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
 
 
+COMMAND_COLUMNS = (
+    Column("Command", lambda command: command.name.replace("/", " › "), "x" * 52),
+    Column("Key", _keys, "Ctrl+Shift+Return"),
+)
+
+
 class KeysDialog(QDialog):
     def __init__(self, parent: QWidget, commands: Commands) -> None:
         super().__init__(parent)
         self._commands = commands
         self.setWindowTitle("Keys")
         self.resize(560, 620)
-        columns = (
-            Column("Command", lambda c: c.name.replace("/", " › "), "x" * 52),
-            Column("Key", _keys, "Ctrl+Shift+Return"),
-        )
-        self.table, self.search, self.editor = Table("keys", columns), QLineEdit(), QKeySequenceEdit()
+        self.table, self.search, self.editor = Table("keys", COMMAND_COLUMNS), QLineEdit(), QKeySequenceEdit()
         self._note = QLabel(_MOUSE, wordWrap=True)
         self.search.setPlaceholderText("Find a command")
         self.editor.setMaximumSequenceLength(1)
@@ -49,9 +51,7 @@ class KeysDialog(QDialog):
         self._list()
 
     def _list(self) -> None:
-        wanted = self.search.text().casefold()
-        found = [command for name, command in self._commands.all.items() if wanted in name.casefold()]
-        self.table.set_rows(sorted(found, key=lambda command: not command.default_keys))
+        self.table.set_rows(self._commands.find(self.search.text()))
 
     def _choose(self, command: Command) -> None:
         self.editor.blockSignals(True)

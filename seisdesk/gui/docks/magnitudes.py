@@ -66,7 +66,7 @@ class Magnitudes(QWidget):
                 edit=self._correct,
             ),
             Column("nm", lambda r: r.pick.amplitude_nm, "00000.0", ".1f", "Wood-Anderson amplitude, at a gain of 1"),
-            Column("Period s", lambda r: r.pick.period_s, "0.00", ".2f"),
+            Column("Period s", lambda r: r.pick.period_s, "0.00", ".2f", "Of the swing that was measured"),
         )
         self.summary, self.table = RichText(), Table("magnitudes", columns)
         self.table.hint = (

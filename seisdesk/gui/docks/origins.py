@@ -27,10 +27,10 @@ def _reported(origin: ReportedOrigin) -> _Row:
 _COLUMNS = (
     Column("Latitude", lambda p: p.origin.latitude, "-00.0000", ".4f"),
     Column("Longitude", lambda p: p.origin.longitude, "-000.0000", ".4f"),
-    Column("Depth km", lambda p: p.origin.depth_km, "000.00", ".2f"),
+    Column("Depth km", lambda p: p.origin.depth_km, "000.00", ".2f", "Below sea level"),
     Column("Model or Source", lambda p: p.source, "reported, ABC, ML 0.0"),
-    Column("RMS s", lambda p: getattr(p.origin, "rms_s", None), "0.00", ".2f"),
-    Column("Picks", lambda p: getattr(p.origin, "picks_used", None), "000", "d"),
+    Column("RMS s", lambda p: getattr(p.origin, "rms_s", None), "0.00", ".2f", "Root mean square residual"),
+    Column("Picks", lambda p: getattr(p.origin, "picks_used", None), "000", "d", "Picks used"),
     Column("Origin time (UTC)", lambda p: p.origin.time_ns, "0000-00-00 00:00:00.000", format_time),
     Column("Computed (UTC)", lambda p: p.created_ns, "0000-00-00 00:00:00", lambda time: format_time(time, 0)),
 )

@@ -3,7 +3,7 @@
 from PySide6.QtCore import QEvent
 
 from seisdesk.controller.controller import Controller
-from seisdesk.gui.rich_text import RichText, coloured
+from seisdesk.gui.rich_text import RichText, coloured, explained
 from seisdesk.gui.theme import colours
 from seisdesk.gui.wording import kilometres, magnitude_text, place_text, why_no_solution
 from seisdesk.model.origin import Origin
@@ -11,7 +11,7 @@ from seisdesk.model.times import format_time
 from seisdesk.model.words import counted, sentence
 
 
-def _describe(origin: Origin, magnitudes: str) -> str:
+def describe_origin(origin: Origin, magnitudes: str, is_explained: bool = True) -> str:
     def faint(text: str) -> str:
         return coloured(text, colours().faint)
 
@@ -22,17 +22,29 @@ def _describe(origin: Origin, magnitudes: str) -> str:
     ellipse = f"{km(origin.semi_major_km)} × {km(origin.semi_minor_km)} km at {origin.major_azimuth_deg:.0f}°"
     errors = ", ".join(map(km, (origin.east_error_km, origin.north_error_km, origin.depth_error_km)))
     lines = [
-        f"<b>{format_time(origin.time_ns, 2)}</b> {faint(time_error)}&nbsp; {magnitudes}",
-        f"<b>{place_text(origin.latitude, origin.longitude)}&nbsp; {origin.depth_km:.2f} km deep</b>",
-        f"{faint('90 %:')} {ellipse}, {faint('depth')} {depth}",
-        f"{faint('RMS')} {origin.rms_s:.2f} s, {origin.picks_used} picks, {origin.stations_used} stations{blunders}",
-        f"{faint('Gap')} {origin.gap_deg:.0f}°, {faint('secondary')} {origin.secondary_gap_deg:.0f}°, "
-        f"{faint('nearest')} {km(origin.nearest_km)} km",
-        f"{faint('Standard errors E, N, Z')} {errors} km",
+        {
+            "time_ns": f"<b>{format_time(origin.time_ns, 2)}</b> {faint(time_error)}&nbsp;",
+            "magnitude": magnitudes,
+        },
+        {"hypocentre": f"<b>{place_text(origin.latitude, origin.longitude)}&nbsp; {origin.depth_km:.2f} km deep</b>"},
+        {"ellipse": f"{faint('90 %:')} {ellipse},", "depth_interval": f"{faint('depth')} {depth}"},
+        {
+            "rms_s": f"{faint('RMS')} {origin.rms_s:.2f} s,",
+            "picks_used": f"{origin.picks_used} picks, {origin.stations_used} stations{blunders}",
+        },
+        {
+            "gap_deg": f"{faint('Gap')} {origin.gap_deg:.0f}°,",
+            "secondary_gap_deg": f"{faint('secondary')} {origin.secondary_gap_deg:.0f}°,",
+            "nearest_km": f"{faint('nearest')} {km(origin.nearest_km)} km",
+        },
+        {"standard_errors": f"{faint('Standard errors E, N, Z')} {errors} km"},
     ]
     if origin.velocity_factor_error:
-        lines.append(f"{faint('Velocities')} × {origin.velocity_factor:.3f} ± {origin.velocity_factor_error:.3f}")
-    return "<br>".join(lines)
+        factor = f"× {origin.velocity_factor:.3f} ± {origin.velocity_factor_error:.3f}"
+        lines.append({"velocity_factor": f"{faint('Velocities')} {factor}"})
+    return "<br>".join(
+        " ".join(explained(text, name) if is_explained else text for name, text in line.items()) for line in lines
+    )
 
 
 class SolutionText(RichText):
@@ -57,7 +69,8 @@ class SolutionText(RichText):
             located = self._controller.locating.located
             magnitudes = magnitude_text(located.solution.magnitudes[:1] if located else ())
             placed = coloured("Relocated with the catalogue. ", colours().faint) * bool(located and located.is_placed)
-            text = f"{_describe(origin, magnitudes)}<br>{placed}{coloured(sentence(caution), colours().warning)}&nbsp;"
+            warning = coloured(sentence(caution), colours().warning)
+            text = f"{describe_origin(origin, magnitudes)}<br>{placed}{warning}&nbsp;"
         else:
             text = f'<p align="center"><br><br>{coloured(reason, colours().faint)}</p>'
         self.set_html(text)
