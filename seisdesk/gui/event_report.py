@@ -25,7 +25,7 @@ from seisdesk.model.pick import Pick
 from seisdesk.model.times import format_time
 from seisdesk.model.words import counted, sentence
 
-_MOST_PICKS, _LONGEST_TEXT, _ASPECT = 56, 300, 1.55
+_MOST_PICKS, _LONGEST_TEXT, _ASPECT = 56, 300, 1.25
 _TITLES = "Station", "Phase", "Time", "km", "Az °", "O−C s", ""
 Reading = tuple[Pick, Arrival]
 
@@ -56,7 +56,9 @@ def _map(controller: Controller, origin: Origin, readings: list[Reading]) -> Cha
     points = geography.project([each.latitude for each in stations], [each.longitude for each in stations])
     chart, codes = _Map(geography), [station.code for station in stations]
     marks = Dots(points, colours().ink, radius=4, shape="triangle"), Labels(points, colours().ink, texts=codes)
-    chart.plot([*marks, _star(geography.project(origin.latitude, origin.longitude))])
+    star = _star(geography.project(origin.latitude, origin.longitude))
+    corners = np.quantile(np.vstack([points, star.points]), [0, 1], axis=0)
+    chart.plot([star, *marks], corners + 0.14 * np.ptp(corners, axis=0).max() * np.array([[-1], [1]]))
     return chart
 
 

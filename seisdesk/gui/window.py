@@ -6,7 +6,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QByteArray, QSize, Qt, QTimer
 from PySide6.QtGui import QCloseEvent, QDragEnterEvent, QDropEvent, QGuiApplication, QIcon, QKeySequence, QShowEvent
-from PySide6.QtWidgets import QMainWindow, QMessageBox, QTabBar
+from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.error_log import log_error
@@ -23,7 +23,7 @@ from seisdesk.gui.saving import show_error
 from seisdesk.gui.seismogram.panel import SeismogramPanel
 from seisdesk.gui.status_bar import StatusBar
 from seisdesk.gui.theme import THEMES, apply_theme
-from seisdesk.gui.workspaces import WORKSPACES, Workspaces
+from seisdesk.gui.workspaces import WORKSPACES, Workspaces, WorkspaceTabs
 from seisdesk.model.errors import InputError
 from seisdesk.model.words import sentence
 
@@ -79,8 +79,7 @@ class MainWindow(QMainWindow):
         self._show_title()
 
     def _add_workspace_tabs(self) -> None:
-        self._tabs = QTabBar(drawBase=False, documentMode=True)
-        self._tabs.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+        self._tabs = WorkspaceTabs()
         for number, name in enumerate(WORKSPACES, 1):
             self._tabs.addTab(name)
             self.commands.add(f"View/{name} Workspace", partial(self._enter, name), f"Ctrl+{number}")

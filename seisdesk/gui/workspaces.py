@@ -6,7 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabWidget, QWidget
+from PySide6.QtGui import QPaintEvent
+from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.analyses.dock import AnalysisDock
@@ -22,6 +23,7 @@ from seisdesk.gui.docks.origins import OriginHistory
 from seisdesk.gui.docks.particle_motion import ParticleMotion
 from seisdesk.gui.docks.residuals import residual_plots
 from seisdesk.gui.docks.spectrum import SpectrumPlot
+from seisdesk.gui.drawing import painting
 from seisdesk.gui.map.view import MapView
 
 # A panel with a `set_in_sight` method is told when its dock shows or goes behind another.
@@ -111,6 +113,20 @@ WORKSPACES = {
         ),
     ),
 }
+
+
+class WorkspaceTabs(QTabBar):
+    """The current one is underlined, as the style hardly marks it in the dark theme."""
+
+    def __init__(self) -> None:
+        super().__init__(drawBase=False, documentMode=True)
+        self.setFocusPolicy(Qt.FocusPolicy.NoFocus)
+
+    def paintEvent(self, event: QPaintEvent) -> None:
+        super().paintEvent(event)
+        tab = self.tabRect(self.currentIndex())
+        with painting(self) as painter:
+            painter.fillRect(tab.adjusted(1, tab.height() - 3, -1, 0), self.palette().highlight())
 
 
 class Workspaces:

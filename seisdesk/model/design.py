@@ -11,6 +11,7 @@ from seisdesk.model.settings import DEEPEST_SOURCE_KM, HIGHEST_SOURCE_KM
 from seisdesk.model.station import Inventory, Station
 
 MOST_REAL_STATIONS, MOST_TRIALS = 200, 200_000
+_FARTHEST_KM, _STRAY = 2500.0, 4.0
 EXPERIMENTS = "errors", "subsets", "coverage", "leave-one-out", "depth-scan"
 PLAN_FORMATS = {"CSV table": ".csv", "GeoJSON": ".geojson", "KML": ".kml"}
 # Hashizume's ways to locate, C, B and A.
@@ -134,19 +135,26 @@ class Design:
     def of(cls, inventory: Inventory, near: Sequence[Station] = ()) -> "Design":
         """With the stations that ran last, one for each place, and the box around them as the target.
 
-        Of too many, it takes those nearest to the first of `near`, or to the middle of the list.
+        Of too many, it takes those nearest to the first of `near`, or to the middle of the list. Station lists often
+        have strays on other continents, which are left out, or far off, which stay outside the target.
         """
         running = inventory.at(max((station.span_ns[1] for station in inventory.stations), default=0) - 1).values()
         places = {
             (round(s.latitude, 3), round(s.longitude % 360, 3), round(s.depth_km, 1)): s for s in reversed(running)
         }
         stations, name = list(reversed(places.values())), "Existing network" if places else "Plan"
+        if not stations:
+            return cls((Scenario(name),))
+        middle = (near or sorted(stations, key=lambda each: each.latitude)[len(stations) // 2 :])[0]
+        stations = [each for each in stations if each.km_from(middle) < _FARTHEST_KM] or stations
         if len(stations) > MOST_REAL_STATIONS:
-            middle = (near or sorted(stations, key=lambda each: each.latitude)[len(stations) // 2 :])[0]
             nearest = set(sorted(stations, key=middle.km_from)[:MOST_REAL_STATIONS])
             stations, name = [each for each in stations if each in nearest], f"Nearest {MOST_REAL_STATIONS} stations"
         planned = tuple(map(PlannedStation.of, stations))
-        return cls((Scenario(name, planned),), target=box_around(planned))
+        apart = list(map(middle.km_from, stations))
+        reach = _STRAY * sorted(apart)[len(apart) * 4 // 5]
+        within = [each for each, km in zip(planned, apart, strict=True) if km <= reach]
+        return cls((Scenario(name, planned),), target=box_around(within))
 
     @property
     def scenario(self) -> Scenario:

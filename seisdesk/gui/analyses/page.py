@@ -45,9 +45,10 @@ def columns_of(rows: Sequence[Row]) -> list[Column]:
 
 
 def figure_rows(summary: Summary) -> list[Row]:
+    intervals = {name: interval_text(name, value) for name, value in summary.facts.items()}
     return [
-        {"figure": quantity(name).title, "value": fact_text(name, value), "interval": interval_text(name, value)}
-        | {TIP: meaning(name)}
+        {"figure": quantity(name).title, "value": fact_text(name, value), TIP: meaning(name)}
+        | ({"interval": intervals[name]} if any(intervals.values()) else {})
         for name, value in summary.facts.items()
     ]
 

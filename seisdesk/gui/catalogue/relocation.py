@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QLabel, QLineEdit, QPushButton, QSplitter, QTabWid
 from seisdesk.controller.controller import Controller
 from seisdesk.gui.analyses.page import FIGURES, button, columns_of, figure_rows
 from seisdesk.gui.catalogue.cloud import Cloud
-from seisdesk.gui.catalogue.views import CloudChart, Hypocentres, Section
+from seisdesk.gui.catalogue.views import CloudChart, Hypocentres, Section, bulk
 from seisdesk.gui.chart.marks import Dots, Labels, Mark
 from seisdesk.gui.forms import Field, Form, column_of, row_of
 from seisdesk.gui.plot import PlotGrid
@@ -209,7 +209,7 @@ class RelocationPage(QWidget):
         result, states = self._relocating.result, self._states()
         self.text.set_html(_headline(result.summary) if result else coloured(_INVITATION, colours().faint))
         last = list(states.values())[-1]
-        points = np.vstack([each.points for each in states.values()])
+        points = np.vstack([bulk(each.points) for each in states.values()])
         self.section = section = self._drawn or Section.along(*(each.points for each in states.values()))
         self._view = replace(self._view, width_km=section.width_km)
         self.form.refresh()

@@ -17,7 +17,7 @@ from seisdesk.gui.theme import colours, tint
 from seisdesk.model.arrays import Floats, Ints
 from seisdesk.model.times import format_time
 
-_REACH_PX = 7
+_REACH_PX, _FAR_OUT = 7, 8
 
 
 @dataclass(frozen=True)
@@ -27,6 +27,14 @@ class Hypocentres:
     keys: Ints
     points: Floats
     time_ns: Ints
+
+
+def bulk(points: Floats) -> Floats:
+    """Without the farthest fiftieth, and any distant event that would make a speck of the rest."""
+    if not len(points := points[np.isfinite(points).all(axis=1)]):
+        return points
+    apart = np.hypot(*(points - np.median(points, axis=0)).T[:2])
+    return points[apart <= min(np.quantile(apart, 0.98, method="higher"), _FAR_OUT * np.quantile(apart, 0.8))]
 
 
 @dataclass(frozen=True)
@@ -39,10 +47,7 @@ class Section:
     @classmethod
     def along(cls, *states: Floats) -> "Section":
         """The long axis of the last state's epicentres, with room for nearly all of every state."""
-        kept = []
-        for points in (each[np.isfinite(each).all(axis=1), :2] for each in states):
-            apart = np.hypot(*(points - np.median(points, axis=0)).T) if len(points) else np.zeros(0)
-            kept.append(points[np.argsort(apart)[: len(apart) - len(apart) // 50]])
+        kept = [bulk(points)[:, :2] for points in states]
         if len(kept[-1]) < 2:
             return cls(np.array([(-1.0, 0), (1, 0)]) + kept[-1].sum(axis=0), 1.0)
         axes = np.linalg.eigh(np.cov(kept[-1].T))[1].T[::-1]
