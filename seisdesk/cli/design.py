@@ -91,9 +91,8 @@ def chosen_design(options: argparse.Namespace, inquiry: Inquiry) -> Design:
         first = sorted((pick for event in inquiry.events[:1] for pick in event.picks), key=lambda pick: pick.time_ns)
         design = Design.of(study.inventory, list(filter(None, map(study.site, first))))
         if left := len(study.inventory.at(None)) - len(design.scenario.stations):
-            warn(
-                f"left out {counted(left, 'station')}: closed, doubled, far off, or beyond the nearest {MOST_REAL_STATIONS}"
-            )
+            why = f"closed, doubled, far off, or beyond the nearest {MOST_REAL_STATIONS}"
+            warn(f"left out {counted(left, 'station')}: {why}")
     if options.scenario not in (None, *(names := [each.name for each in design.scenarios])):
         raise InputError(f"there is no scenario {options.scenario}; there are {listed(names)}")
     design = replace(design, current=names.index(options.scenario)) if options.scenario else design

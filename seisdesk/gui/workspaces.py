@@ -5,8 +5,8 @@ from functools import partial
 from itertools import pairwise
 from typing import NamedTuple
 
-from PySide6.QtCore import QByteArray, Qt, QTimer
-from PySide6.QtGui import QPaintEvent
+from PySide6.QtCore import QByteArray, QCoreApplication, QEvent, QPointF, Qt, QTimer
+from PySide6.QtGui import QHoverEvent, QPaintEvent
 from PySide6.QtWidgets import QDockWidget, QMainWindow, QTabBar, QTabWidget, QWidget
 
 from seisdesk.controller.controller import Controller
@@ -162,9 +162,15 @@ class Workspaces:
                 dock.setTitleBarWidget(None)  # type: ignore[arg-type]
                 blank.deleteLater()
 
+    def _leave_separators(self) -> None:
+        """Qt keeps the path to a separator under the pointer, and crashes on it once the docks are arranged anew."""
+        nowhere = QPointF(-1, -1)
+        QCoreApplication.sendEvent(self._window, QHoverEvent(QEvent.Type.HoverLeave, nowhere, nowhere, nowhere))
+
     def reveal(self, title: str) -> None:
         """A dock that the workspace lacks becomes a tab of its last slot."""
         dock = self.docks[title]
+        self._leave_separators()
         if dock.isHidden() and not dock.isFloating():
             neighbours = [self.docks[name] for name in WORKSPACES[self.current].columns[-1].slots[-1][1].split()]
             listed = any(
@@ -188,6 +194,7 @@ class Workspaces:
             )
 
     def enter(self, name: str) -> None:
+        self._leave_separators()
         self.remember()
         self.current = name
         self._preferences.set("workspace", name)
@@ -201,6 +208,7 @@ class Workspaces:
             self.reset()
 
     def reset(self) -> None:
+        self._leave_separators()
         window, columns = self._window, WORKSPACES[self.current].columns
         for dock in self.docks.values():
             dock.setFloating(False)

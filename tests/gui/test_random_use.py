@@ -1,40 +1,21 @@
-import random
-
-import pytest
-
-# Those that open a dialog, or leave the window, need an answer that a random hand cannot give.
-_LEFT_OUT = (
-    "File/",
-    "Help/",
-    "Traces/Move/Go to Time",
-    "Event/Search All",
-    "View/Theme",
-    "Network/",
-    "Event/Catalogue/Master",
-)
+from tests.support.random_use import RandomHand, shown_state, stored_state
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_random_commands_and_mouse_raise_nothing_and_all_undo(example, seed):
-    """Most steps do not wait for the background work."""
-    chance, desk = random.Random(seed), example
-    before = desk.state.project.events(), desk.state.model
-    names = [name for name in desk.window.commands.all if not name.startswith(_LEFT_OUT)]
-    for step in range(350):
-        canvas = chance.choice([desk.overview, desk.close_up])
-        start, end = ((chance.uniform(0, canvas.width()), chance.uniform(0, canvas.height())) for _ in range(2))
-        desk.hover(canvas, start)
-        if step % 9 == 0:
-            desk.drag(canvas, start, end)
-        elif step % 9 == 1:
-            desk.click(canvas, start)
-        else:
-            desk.window.commands[chance.choice(names)].trigger()
-            desk.application.processEvents()
-        if desk.failures and "needs from 1 to" in str(desk.failures[0]):  # the last layer cannot be removed
-            desk.dismiss_messages()
-    desk.settle()
-    while desk.state.undo_stack:
-        desk.window.commands["Edit/Undo"].trigger()
-    desk.settle()
-    assert (desk.state.project.events(), desk.state.model) == before
+def test_random_use_raises_nothing_can_all_be_undone_and_reopens_as_it_was(example, open_desk):
+    """`./dev bench endurance` goes on for much longer."""
+    before, hand = stored_state(example), RandomHand(example, seed=2)
+    for _ in range(300):
+        hand.act()
+    example.run("View/Pick Workspace")
+    shown, steps = shown_state(example), len(example.state.undo_stack)
+    assert steps > 10
+    for _ in range(steps):
+        example.window.commands["Edit/Undo"].trigger()
+    example.settle()
+    assert stored_state(example) == before
+    for _ in range(steps):
+        example.window.commands["Edit/Redo"].trigger()
+    redone = shown_state(example)
+    assert redone[0] == shown[0]
+    example.close()
+    assert shown_state(open_desk()) == redone

@@ -1,8 +1,11 @@
 import numpy as np
 import pytest
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QHoverEvent
 from PySide6.QtTest import QTest
 
 from seisdesk.gui.dialogs.keys import KeysDialog
+from seisdesk.model.design import DesignSettings
 from tests.support.synthetic import Site
 
 
@@ -32,7 +35,8 @@ def test_each_workspace_fits_a_small_screen_and_changes_nothing(example, theme):
     example.run(f"View/Theme/{theme}")
     example.window.resize(1366, 768)
     event = example.state.current
-    for key in "Ctrl+4", "Ctrl+3", "Ctrl+2", "Ctrl+1":
+    example.controller.assessing.set_settings(DesignSettings(layer="gap_deg"))  # which has no slow form
+    for key in (f"Ctrl+{number}" for number in range(7, 0, -1)):
         example.press(key)
         assert (example.window.width(), example.window.height()) == (1366, 768)
         assert key > "Ctrl+2" or all(view.area.height() > 80 for view in example.dock("Hypocentre").views)
@@ -75,3 +79,15 @@ def test_a_layout_stored_before_the_analysis_docks_still_serves(example, open_de
     shown = {title for title, dock in window.workspaces.docks.items() if not dock.isHidden()}
     assert "Events" in shown
     assert not shown & {"Map", "Slowness", "Beam", "Strain"}
+
+
+def test_the_pointer_may_rest_on_a_separator_while_the_workspace_changes(example):
+    def point_at(x, y):
+        example.application.sendEvent(example.window, QHoverEvent(QEvent.Type.HoverMove, *[QPointF(x, y)] * 3))
+        return example.window.cursor().shape()
+
+    example.press("Ctrl+2")
+    below = example.window.workspaces.docks["Hypocentre"].geometry()
+    assert point_at(below.center().x(), below.bottom() + 2) == Qt.CursorShape.SplitVCursor
+    example.run("View/Stability Workspace")
+    assert point_at(40, 200) == Qt.CursorShape.ArrowCursor

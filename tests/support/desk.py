@@ -4,7 +4,7 @@ import time
 
 import shiboken6
 from PySide6.QtCore import QEvent, QPoint, QPointF, Qt
-from PySide6.QtGui import QKeySequence, QMouseEvent, QWheelEvent
+from PySide6.QtGui import QContextMenuEvent, QKeySequence, QMouseEvent, QWheelEvent
 from PySide6.QtTest import QTest
 from PySide6.QtWidgets import QAbstractButton, QApplication, QFileDialog, QLineEdit, QMessageBox
 
@@ -49,6 +49,10 @@ class Desk:
         self.window.close()
         self.window.deleteLater()
         self.controller.deleteLater()
+        self.collect()
+
+    def collect(self):
+        """Delete what waits for that, as the event loop would."""
         self.application.sendPostedEvents(None, QEvent.Type.DeferredDelete)
 
     def wait(self, condition, seconds=180):
@@ -70,6 +74,28 @@ class Desk:
 
     def run(self, command):
         self.window.commands[command].trigger()
+        self.settle()
+
+    def ask(self, words, path=None):
+        """Run a command from the palette, and answer its file dialog."""
+        self.press("Ctrl+Shift+P")
+        search = self.application.activeModalWidget().search
+        QTest.keyClicks(search, words)
+        QTest.keyClick(search, Qt.Key.Key_Return)
+        self.settle()
+        if path:
+            self.answer_file_dialog(path)
+        elif not self.application.activeModalWidget():
+            self.activate()
+
+    def choose_from_menu(self, widget, title):
+        """Of those that a right click offers."""
+        point = widget.rect().center()
+        clicked = QContextMenuEvent(QContextMenuEvent.Reason.Mouse, point, widget.mapToGlobal(point))
+        QApplication.sendEvent(widget.viewport(), clicked)
+        menu = self.application.activePopupWidget()
+        action = next(action for action in menu.actions() if action.text() == title)
+        QTest.mouseClick(menu, LEFT, pos=menu.actionGeometry(action).center())
         self.settle()
 
     def press(self, *keys):
@@ -96,9 +122,10 @@ class Desk:
     def move(self, widget, point):
         self.mouse(widget, QEvent.Type.MouseMove, point, Qt.MouseButton.NoButton)
 
-    def release(self, widget, point):
+    def release(self, widget, point, waits=True):
         self.mouse(widget, QEvent.Type.MouseButtonRelease, point, held=Qt.MouseButton.NoButton)
-        self.settle()
+        if waits:
+            self.settle()
 
     def click(self, widget, point):
         self.grab(widget, point)

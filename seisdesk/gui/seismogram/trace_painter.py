@@ -62,9 +62,9 @@ class TracePainter:
             centres = (np.array([lane.centre for lane in lanes]) - area.top()) * ratio
             height = round(area.height() * ratio)
             bitmap = rasterise(extremes, self.levels, self.scales * ratio, centres, max(int(reach * ratio), 1), height)
-            bitmap.setDevicePixelRatio(ratio)
+            painter.scale(1 / ratio, 1 / ratio)  # Qt ignores a bitmap's own pixel ratio
             painter.setPen(pen(colours().ink))
-            painter.drawPixmap(area.topLeft(), bitmap)
+            painter.drawPixmap(area.topLeft() * ratio, bitmap)
         painter.restore()
 
     def _paint_lines(
@@ -82,6 +82,8 @@ class TracePainter:
             line = polygon(np.column_stack([x, y]))
             painter.setPen(pen(colours().ink, 0))
             painter.drawPolyline(line)
+            if painter.device().devicePixelRatioF() >= 1.5:  # two hairlines are far quicker than one wide line
+                painter.drawPolyline(line.translated(0.35, 0.35))
             if with_dots:
                 painter.setPen(pen(colours().ink, 3))
                 painter.drawPoints(line)

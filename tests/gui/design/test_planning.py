@@ -1,12 +1,8 @@
-import shutil
-import subprocess
-
-import numpy as np
 import pytest
 from PySide6.QtCore import Qt
 
-import seisdesk
 from seisdesk.model.design import LAYERS, DesignSettings
+from tests.support.plans import choose_layer, place_of, plan_of, spot
 from tests.support.studies import result_of
 
 
@@ -16,25 +12,6 @@ def desk(example):
     example.controller.assessing.set_settings(DesignSettings(layer="gap_deg"))
     example.press("Ctrl+5")
     return example
-
-
-def choose_layer(desk, name):
-    desk.window.workspaces.docks["Layer"].widget().currentWidget().form.editors["layer"].setCurrentIndex(
-        list(LAYERS).index(name)
-    )
-
-
-def plan_of(desk):
-    page = desk.dock("Plan").currentWidget()
-    return page, page.map
-
-
-def spot(chart, across, down):
-    return chart.area.left() + across * chart.area.width(), chart.area.top() + down * chart.area.height()
-
-
-def place_of(chart, code):
-    return chart.pixels(chart.places_km([s for s in chart.stations if s.code == code]))[0]
 
 
 def test_the_map_follows_a_drag_on_a_still_scale_and_is_then_made_exact(desk):
@@ -113,42 +90,6 @@ def test_a_click_gives_the_same_source_as_the_command_line(desk, page_of):
     assert all(page.live.result.outlines) and len(page.live.result.cloud) == 1000
     found = result_of("design", desk.state.project.path, "--at", place.latitude, place.longitude)
     assert page.live.summary.facts["depth_high_km"] == pytest.approx(found["depth_high_km"])
-
-
-def test_from_an_empty_map_to_twelve_stations_and_a_report(desk, page_of, tmp_path):
-    desk.run("File/New Network Plan…")
-    dialog = desk.application.activeModalWidget()
-    choose_layer(desk, "gap_deg")
-    dialog.latitude.setValue(46.3)
-    dialog.longitude.setValue(7.5)
-    desk.push(dialog, "OK")
-    page, chart = plan_of(desk)
-    for angle in np.arange(9) * 0.7:
-        desk.click(chart, spot(chart, 0.5 + 0.35 * np.sin(angle), 0.5 + 0.35 * np.cos(angle)))
-    desk.push(page, "Target")
-    desk.loop(chart, [spot(chart, *each) for each in ((0.4, 0.4), (0.6, 0.4), (0.6, 0.6), (0.4, 0.6))])
-    promised = (sites := page_of(desk, "Assessment", "Sites")).live.summary.facts["mean_error_after_km"]
-    desk.push(sites, "Apply as New Scenario")
-    assert sites.live.summary.facts["mean_error_before_km"] == pytest.approx(promised, rel=0.01)
-    compare = page_of(desk, "Assessment", "Compare")
-    assert [row["stations"] for row in compare.tables["scenarios"].rows] == [9, 12]
-    assert compare.live.summary.facts["depth_error_change_per_cent"] < -30
-    assert np.nanmax(compare.maps[2].field.values) <= 1e-3  # more stations never widen a gap
-    for command, name in ("Plan…", "plan.csv"), ("Report…", "report.pdf"):
-        desk.run(f"Network/Export/{command}")
-        desk.answer_file_dialog(tmp_path / name)
-    assert len(seisdesk.read_stations(tmp_path / "plan.csv")) == 12
-    assert (tmp_path / "report.pdf").read_bytes().count(b"/Type /Page\n") == 1
-    if shutil.which("pdftotext"):
-        assert "N12" in subprocess.check_output(["pdftotext", tmp_path / "report.pdf", "-"], text=True)
-
-    design = desk.controller.planning.stored
-    desk.controller.files.save_as(tmp_path / "plan.seisdesk")
-    desk.run("File/Open Example")
-    desk.controller.files.open([tmp_path / "plan.seisdesk"])
-    desk.settle()
-    assert desk.controller.planning.stored == design and not desk.state.inventory.stations
-    assert result_of("design", tmp_path / "plan.seisdesk", "--scenario", "Plan")["stations"] == 9
 
 
 def test_candidates_from_a_file_and_the_catalogue_as_target(desk, page_of, tmp_path):
