@@ -64,19 +64,28 @@ class MainWindow(QMainWindow):
         commands.add("View/Reset Layout", self.workspaces.reset)
         commands.add_choice("View/Theme", [(name.title(), "") for name in THEMES], self._set_theme, self._theme.title())
         self.setStatusBar(StatusBar(controller))
-        if not self.restoreGeometry(QByteArray.fromBase64(self._preferences.get("geometry", "").encode())):
-            room = self.screen().availableSize()
-            self.resize(_USUAL_SIZE if QGuiApplication.platformName() == "offscreen" else _USUAL_SIZE.boundedTo(room))
-            if self.height() == room.height():
-                self.setWindowState(Qt.WindowState.WindowMaximized)
-        name = self._preferences.get("workspace")
-        self._enter(name if name in WORKSPACES else "Pick")
+        self._restore_layout()
 
         controller.state.history_changed.connect(self._show_history)
         controller.state.failed.connect(self.show_failure)
         controller.files.renamed.connect(self._show_title)
         self._show_history()
         self._show_title()
+
+    def _restore_layout(self) -> None:
+        """It is maximised last. Qt would else hold on to the docks' places, and crash if they changed at once."""
+        room = self.screen().availableSize()
+        if self.restoreGeometry(QByteArray.fromBase64(self._preferences.get("geometry", "").encode())):
+            fills_screen = self.isMaximized() or self.isFullScreen()
+            self.setWindowState(Qt.WindowState.WindowNoState)
+            self.resize(room if fills_screen else self.size())
+        else:
+            self.resize(_USUAL_SIZE if QGuiApplication.platformName() == "offscreen" else _USUAL_SIZE.boundedTo(room))
+            fills_screen = self.height() == room.height()
+        name = self._preferences.get("workspace")
+        self._enter(name if name in WORKSPACES else "Pick")
+        if fills_screen:
+            self.setWindowState(Qt.WindowState.WindowMaximized)
 
     def _add_workspace_tabs(self) -> None:
         self._tabs = WorkspaceTabs()

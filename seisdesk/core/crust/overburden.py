@@ -49,6 +49,7 @@ def paths_in_line(phase: str, distances_km: Floats, depths_km: Floats | float) -
     return Paths(sources, np.zeros_like(sources), first, last)
 
 
+@np.errstate(invalid="ignore", divide="ignore")  # a path of no height has no ray, and gets NaN
 def _shoot(thicknesses: Floats, speeds: Floats, distances: Floats) -> tuple[Floats, Floats, Floats]:
     """Time, ray parameter and the run in each slice, of rays that cross [path, slice] in those distances.
 
