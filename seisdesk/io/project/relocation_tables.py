@@ -46,10 +46,6 @@ class RelocationTables(Database):
         if not self._rows("SELECT 1 FROM differential_times WHERE names = ? AND data = ?", names, data.getvalue()):
             self._rows(insert("differential_times", ("names", "data")), names, data.getvalue())
 
-    @property
-    def has_differential_times(self) -> bool:
-        return bool(self._rows("SELECT 1 FROM differential_times LIMIT 1"))
-
     @decoding
     def differential_times(self) -> list[DifferentialTimes]:
         found = []
