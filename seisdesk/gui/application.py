@@ -10,7 +10,7 @@ from PySide6.QtCore import QTimer
 from PySide6.QtWidgets import QApplication
 
 from seisdesk.controller.controller import Controller
-from seisdesk.controller.exports import replacing
+from seisdesk.controller.file_access import replacing
 from seisdesk.controller.files import is_project
 from seisdesk.model.report import warnings_of
 

@@ -9,12 +9,12 @@ from PySide6.QtGui import QKeySequence
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.controller import Controller
-from seisdesk.controller.exports import WRITERS
+from seisdesk.controller.file_access import WRITERS
 from seisdesk.controller.files import PROJECT_SUFFIX
 from seisdesk.gui.commands import Commands
+from seisdesk.gui.dialogs.asking import ask_where, ask_which
 from seisdesk.gui.dialogs.fetch import FetchDialog
 from seisdesk.gui.file_notices import FileNotices
-from seisdesk.gui.saving import ask_where, ask_which
 from seisdesk.gui.wording import why_no_solution
 
 

@@ -3,7 +3,7 @@
 import tomllib
 from functools import cache
 
-from seisdesk.controller.exports import RESOURCES
+from seisdesk.controller.file_access import RESOURCES
 
 
 @cache

@@ -8,7 +8,7 @@ from PySide6.QtCore import QMarginsF, QRectF, Qt
 from PySide6.QtGui import QFont, QPageSize, QPainter, QPdfWriter, QTextDocument
 from PySide6.QtWidgets import QWidget
 
-from seisdesk.controller.exports import replacing
+from seisdesk.controller.file_access import replacing
 from seisdesk.gui.saving import paint_for_print
 from seisdesk.gui.theme import colours, colours_for_print, pen
 

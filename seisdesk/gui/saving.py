@@ -1,58 +1,18 @@
-"""Asking for files, and exporting any plot as a picture and any table as CSV."""
+"""Exporting any plot as a picture and any table as CSV."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from PySide6.QtCore import QAbstractItemModel, QMarginsF, QPoint, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
-from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
+from PySide6.QtWidgets import QWidget
 
-from seisdesk.controller.exports import replacing, write_rows
-from seisdesk.model.errors import InputError
+from seisdesk.controller.file_access import replacing, write_rows
+from seisdesk.gui.dialogs.asking import ask_where
 
 PICTURE_FORMATS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
 _PNG_SCALE = 2
-
-
-def show_error(parent: QWidget, text: str) -> None:
-    if any(box.text() == text and box.isVisible() for box in parent.findChildren(QMessageBox)):
-        return
-    box = QMessageBox(QMessageBox.Icon.Warning, "seisdesk", text, QMessageBox.StandardButton.Ok, parent)
-    box.setTextFormat(Qt.TextFormat.PlainText)
-    box.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    box.open()
-
-
-def ask_which(parent: QWidget, title: str, take: Callable[[list[Path]], object], is_folder: bool = False) -> None:
-    mode = QFileDialog.FileMode.Directory if is_folder else QFileDialog.FileMode.ExistingFiles
-    dialog = QFileDialog(parent, title, fileMode=mode)
-    dialog.filesSelected.connect(lambda names: take([Path(name) for name in names]))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
-
-
-def ask_where(
-    parent: QWidget, title: str, name: str, formats: Mapping[str, str], save: Callable[[Path], object]
-) -> None:
-    """`formats` gives each format's suffix, which is added to a name that lacks one."""
-    filters = {f"{label} (*{suffix})": suffix for label, suffix in formats.items()}
-    dialog = QFileDialog(parent, title)
-    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
-    dialog.setNameFilters(list(filters))
-    dialog.setDefaultSuffix(next(iter(filters.values())))
-    dialog.filterSelected.connect(lambda chosen: dialog.setDefaultSuffix(filters[chosen]))
-    dialog.selectFile(name)
-
-    def accept(chosen: str) -> None:
-        try:
-            save(Path(chosen))
-        except InputError as error:
-            show_error(parent, str(error))
-
-    dialog.fileSelected.connect(accept)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
-    dialog.open()
 
 
 @contextmanager

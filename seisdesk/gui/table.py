@@ -17,8 +17,9 @@ from PySide6.QtCore import (
 from PySide6.QtGui import QColor, QContextMenuEvent, QPaintEvent, QResizeEvent
 from PySide6.QtWidgets import QHeaderView, QMenu, QTableView
 
+from seisdesk.gui.dialogs.asking import ask_where
 from seisdesk.gui.drawing import Align, draw_hint, painting
-from seisdesk.gui.saving import ask_where, save_table
+from seisdesk.gui.saving import save_table
 
 UNSORTED = -1  # until a header is clicked
 TIP = "tip_key"  # under which a row that is a dict may explain itself

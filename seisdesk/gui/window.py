@@ -10,16 +10,16 @@ from PySide6.QtWidgets import QMainWindow, QMessageBox
 
 from seisdesk.controller.controller import Controller
 from seisdesk.controller.error_log import log_error
-from seisdesk.controller.exports import RESOURCES
+from seisdesk.controller.file_access import RESOURCES
 from seisdesk.gui.commands import Commands
 from seisdesk.gui.design.commands import add_network_commands
+from seisdesk.gui.dialogs.asking import show_error
 from seisdesk.gui.dialogs.keys import KeysDialog
 from seisdesk.gui.dialogs.master import MasterDialog
 from seisdesk.gui.dialogs.palette import CommandPalette
 from seisdesk.gui.file_menu import add_file_commands
 from seisdesk.gui.file_notices import FileNotices
 from seisdesk.gui.guide import Guide
-from seisdesk.gui.saving import show_error
 from seisdesk.gui.seismogram.panel import SeismogramPanel
 from seisdesk.gui.status_bar import StatusBar
 from seisdesk.gui.theme import THEMES, apply_theme

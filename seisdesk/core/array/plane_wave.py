@@ -63,7 +63,6 @@ class PlaneWave:
     """`probable_errors` are those of the slowness's two parts, by eq. 5."""
 
     slowness: Slowness
-    intercept_s: float
     residuals_s: Floats
     probable_errors: Floats
 
@@ -110,7 +109,7 @@ def fit_plane_wave(places_km: Floats, times_s: Floats, errors_s: Floats, referen
     covariance = gain * variances @ gain.T
     probable = PROBABLE * np.sqrt(covariance.diagonal() if paper_variances is None else paper_variances)
     slowness = Slowness(vector, covariance, freedom, aperture_km(places_km))
-    return PlaneWave(slowness, float(datum @ (times_s + places_km @ vector)), residuals, probable)
+    return PlaneWave(slowness, residuals, probable)
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""Writing what a panel shows."""
+"""The little of `io` that panels need, as they may not import it."""
 
 from collections.abc import Iterable, Sequence
 from pathlib import Path
