@@ -139,6 +139,7 @@ def analyse_reflector(
     own_depths = (
         plane.points[:, 2] + level[:, 2] - overburden.depths_for(paths, reflections.times_s - plane.residuals_s)
     )
+    own_depths = np.where(np.isfinite(own_depths), own_depths, plane.points[:, 2])
     points = np.where(plane.is_used[:, None], np.column_stack([plane.points[:, :2], own_depths]), level)
     latitudes, longitudes = frame.geographic(*points[:, :2].T)
     rows = [

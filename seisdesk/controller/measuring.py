@@ -128,7 +128,9 @@ class Measuring(QObject):
         """At each picked station that has none, from P until as long after S as S is after P."""
         windows = self._s_windows()
         if not windows:
-            self._state.said.emit("Amplitudes are measured at picked stations of a located event that have none yet.")
+            self._state.said.emit(
+                "Nothing was measured: that takes a location, and a picked station with no amplitude."
+            )
             return
         read = self._records.reader(_WOOD_ANDERSON)
 

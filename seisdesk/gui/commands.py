@@ -12,6 +12,19 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QWidget
 from seisdesk.controller.preferences import Preferences
 
 MENUS = ("File", "Edit", "Event", "Pick", "Traces", "Network", "View", "Help")
+# What else a command may be sought by. A dock has the names of its pages.
+_OTHER_WORDS = {
+    "Slowness": "find array plane wave tripartite deviations",
+    "Beam": "array fk",
+    "Strain": "das rotation phase velocity",
+    "Reflector": "stack focal depths sxs",
+    "Crust": "wadati vp/vs regions blast incidence average left out similar",
+    "Stability": "errors subsets coverage leave out depth scan",
+    "Assessment": "suggest sites outages compare error domain",
+    "Structure": "station statistics z-tests rank models",
+    "Locator": "fix depth settings",
+    **dict.fromkeys(("Event Report…", "Report…", "Picture of the Seismograms…"), "save print pdf"),
+}
 Keys = str | QKeySequence.StandardKey
 
 
@@ -43,7 +56,8 @@ class Commands:
             whole, title = re.split("[/ ]", name), name.rpartition("/")[2]
             return -sum(word in whole for word in wanted), len(title) * bool(wanted), not command.default_keys
 
-        found = (each for name, each in self.all.items() if all(word in name.casefold() for word in wanted))
+        texts = {name: f"{name} {_OTHER_WORDS.get(name.rpartition('/')[2], '')}".casefold() for name in self.all}
+        found = (each for name, each in self.all.items() if all(word in texts[name] for word in wanted))
         return sorted(found, key=distance)
 
     def return_focus(self) -> None:

@@ -25,7 +25,7 @@ from seisdesk.model.pick import Pick
 from seisdesk.model.times import format_time
 from seisdesk.model.words import counted, sentence
 
-_MOST_PICKS, _LONGEST_TEXT, _ASPECT = 56, 300, 1.25
+_MOST_PICKS, _LONGEST_TEXT, _ASPECT = 80, 300, 1.25
 _TITLES = "Station", "Phase", "Time", "km", "Az °", "O−C s", ""
 Reading = tuple[Pick, Arrival]
 
@@ -95,7 +95,7 @@ def _arrival_table(controller: Controller, readings: list[Reading]) -> str:
             "" if arrival.use == Use.USED else arrival.use.label,
         ]
 
-    rest = f"File > Export > Picks and Residuals has the {counted(len(readings) - _MOST_PICKS, 'farther pick')}."
+    rest = f"Not listed: {counted(len(readings) - _MOST_PICKS, 'farther pick')}."
     rows = [cells(*reading) for reading in readings[:_MOST_PICKS]]
     return table(_TITLES, rows, is_halved=True) + paragraph(rest) * (len(readings) > _MOST_PICKS)
 

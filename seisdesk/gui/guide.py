@@ -11,10 +11,13 @@ _TOPIC, _SEEN = "guide", "guide seen"
 _STEPS = (
     ("Pick", "Drag the orange P pick in the lower panel. The hypocentre and its errors follow. Ctrl+Z takes it back."),
     ("Pick", "Click a grey event in the list. W proposes picks, Shift+Enter accepts them, and Shift+M gives ML."),
-    ("Relocate", "Drag a layer boundary in the Model dock, or click a residual to leave its pick out."),
+    ("Relocate", "Drag the orange Vp line in the Model dock, and watch the residuals. Then take it back with Ctrl+Z."),
     ("Catalogue", "Press Relocate to improve all events together, and then Accept or Discard."),
     ("Design", "Drag a station, or click to add one. The map of the network's errors follows."),
-    ("Pick", "File > Export writes the catalogue. Drop your own files on the window. Ctrl+Shift+P finds any command."),
+    (
+        "Pick",
+        "File > Export writes the catalogue and a report. Drop your own files here. Ctrl+Shift+P finds a command.",
+    ),
 )
 
 
@@ -36,7 +39,8 @@ class Guide:
     def _follow_project(self) -> None:
         files = self._controller.files
         if self._is_wanted and files.is_example and not files.is_named:
-            self._post(0)
+            here = self._controller.preferences.get("workspace")
+            self._post(next((number for number, step in enumerate(_STEPS) if step[0] == here), len(_STEPS) - 1))
         else:
             self._bar.withdraw(_TOPIC)
 

@@ -30,6 +30,7 @@ class Plot(pg.GraphicsView):
         self.name, self.hint = name, ""
         self.exported: QWidget = self
         self.is_shifted = False  # whether Shift was down at the last press or move
+        self.is_printing = False  # a figure does not show what is selected
         self.menu_position = QPointF()
         self._drag: Drag | None = None
         self._still: tuple[object, QPixmap] | None = None
@@ -145,8 +146,12 @@ class Plot(pg.GraphicsView):
             self._paint_inside(painter, self.paint_content)
 
     def paint_for_print(self, painter: QPainter) -> None:
-        self._paint_axes(painter)
-        self._paint_inside(painter, self.paint_content)
+        self.is_printing = True
+        try:
+            self._paint_axes(painter)
+            self._paint_inside(painter, self.paint_content)
+        finally:
+            self.is_printing = False
 
     def _paint_axes(self, painter: QPainter) -> None:
         painter.fillRect(self.rect(), brush(colours().paper))

@@ -13,6 +13,7 @@ from seisdesk.gui.saving import paint_for_print
 from seisdesk.gui.theme import colours, colours_for_print, pen
 
 _MARGIN_MM, _TITLE_PX, _GAP_PX = 15, 36, 10
+_GUTTER = "\N{NO-BREAK SPACE}" * 3
 _LEAST_PICTURE = 0.4  # of the page's height
 
 
@@ -24,7 +25,9 @@ def table(titles: Sequence[str], rows: Sequence[Sequence[str]], is_halved: bool 
     """If `is_halved`, the second half of the rows stands beside the first."""
     if is_halved:
         padded, half = [*rows, [""] * len(titles)], -(-len(rows) // 2)
-        return table([*titles] * 2, [[*a, *b] for a, b in zip(padded[:half], padded[half:], strict=False)])
+        return table(
+            [*titles, _GUTTER, *titles], [[*a, "", *b] for a, b in zip(padded[:half], padded[half:], strict=False)]
+        )
 
     def line(cells: Sequence[str], tag: str) -> str:
         return "<tr>" + "".join(f'<{tag} align="left">{html.escape(cell)}</{tag}>' for cell in cells) + "</tr>"

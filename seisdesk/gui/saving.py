@@ -4,15 +4,16 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from PySide6.QtCore import QAbstractItemModel, QMarginsF, QPoint, QRectF, QSizeF, Qt
+from PySide6.QtCore import QAbstractItemModel, QCoreApplication, QEvent, QMarginsF, QPoint, QRectF, QSizeF, Qt
 from PySide6.QtGui import QImage, QPageSize, QPainter, QPdfWriter
 from PySide6.QtWidgets import QWidget
 
 from seisdesk.controller.file_access import replacing, write_rows
 from seisdesk.gui.dialogs.asking import ask_where
+from seisdesk.gui.theme import brush, colours, colours_for_print
 
 PICTURE_FORMATS = {"PNG image": ".png", "SVG drawing": ".svg", "PDF document": ".pdf"}
-_PNG_SCALE = 2
+_PNG_SCALE, _MARGIN_PX = 3, 6
 
 
 @contextmanager
@@ -53,9 +54,26 @@ def paint_for_print(widget: QWidget, painter: QPainter) -> None:
         widget.render(painter, QPoint())
 
 
+def _restyle(widget: QWidget) -> None:
+    """It, its parts and the panels around it take the colours anew."""
+    family = [*widget.findChildren(QWidget), widget]
+    while parent := family[-1].parentWidget():
+        family.append(parent)
+    for each in family:
+        QCoreApplication.sendEvent(each, QEvent(QEvent.Type.PaletteChange))
+
+
 def save_picture(widget: QWidget, path: Path) -> None:
-    with replacing(path) as draft, _painter_on(draft, QRectF(widget.rect())) as painter:
-        paint_for_print(widget, painter)
+    """In the light theme's colours, with a margin."""
+    area = QRectF(0, 0, widget.width() + 2 * _MARGIN_PX, widget.height() + 2 * _MARGIN_PX)
+    try:
+        with colours_for_print(), replacing(path) as draft, _painter_on(draft, area) as painter:
+            _restyle(widget)
+            painter.fillRect(area, brush(colours().paper))
+            painter.translate(_MARGIN_PX, _MARGIN_PX)
+            paint_for_print(widget, painter)
+    finally:
+        _restyle(widget)
 
 
 def ask_to_save_picture(widget: QWidget, name: str) -> None:

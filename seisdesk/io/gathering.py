@@ -5,7 +5,7 @@ from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import lru_cache
-from itertools import chain, count, repeat
+from itertools import chain, count, pairwise, repeat
 
 from seisdesk.io.contents import Contents
 from seisdesk.io.pick_codes import REPEATS_EXCLUDED, direct_wave, reading_identity
@@ -15,7 +15,7 @@ from seisdesk.model.pick import Pick
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.report import ASSUMED, MATCHED, SKIPPED, Remark
 from seisdesk.model.station import StationKey
-from seisdesk.model.times import to_ns
+from seisdesk.model.times import SECOND_NS, to_ns
 
 NEARBY_NS = to_ns(120)
 _ROUNDING_NS = to_ns(0.0051)  # of a format with two decimals
@@ -192,3 +192,14 @@ def gather_picks(contents: Contents) -> PickTable:
         return PickTable.joined(contents.picks)
     events = gather_events(contents)
     return PickTable.from_events(list(map(Namer(events, contents, lambda name: False).named, events)))
+
+
+def likely_doubles(events: Sequence[Event]) -> int:
+    """How many have two picks at much the same time as the event before them."""
+    ordered, doubles = sorted((event.reference_ns, k) for k, event in enumerate(events)), 0
+    for (first_ns, first), (second_ns, second) in pairwise(ordered):
+        if second_ns - first_ns < 10 * SECOND_NS:
+            times = {(pick.station, pick.phase): pick.time_ns for pick in events[first].picks}
+            apart = (pick.time_ns - times.get((pick.station, pick.phase), 0) for pick in events[second].picks)
+            doubles += sum(abs(each) < SECOND_NS // 5 for each in apart) >= 2
+    return doubles

@@ -57,10 +57,14 @@ WRITERS = {
         EVENTS,
         ".nordic .nor .out",
         "nordic_writing.write",
-        "networks, locations or a channel's middle letter, and its uncertainties are weight codes",
+        "covariances, networks, locations or a channel's middle letter, and its uncertainties are weight codes",
     ),
     "nordic2": Writer(
-        "Nordic2", EVENTS, ".nordic2", "nordic_writing.write_new", "uncertainties other than weight codes"
+        "Nordic2",
+        EVENTS,
+        ".nordic2",
+        "nordic_writing.write_new",
+        "covariances, or uncertainties other than weight codes",
     ),
     "nlloc": Writer(
         "NonLinLoc Observations",

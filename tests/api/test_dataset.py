@@ -131,3 +131,14 @@ def test_a_wrong_argument_is_named(example, call, words):
 def test_without_a_model_there_is_no_answer(example):
     with pytest.raises(seisdesk.NoAnswer, match="velocity model"):
         seisdesk.Dataset(example.events, example.stations).locate()
+
+
+def test_a_reflector_at_a_wrong_depth_does_not_drag_the_relocation(example):
+    layers = example.model.layers
+    wrong = replace(
+        example, model=replace(example.model, layers=(*layers[:2], replace(layers[2], depth_km=21.4), layers[3]))
+    )
+    found = wrong.relocate(correlate=False)
+    pairs = zip(found.solutions, example.locate(), strict=True)
+    assert np.median([abs(a.origin.depth_km - b.origin.depth_km) for a, b in pairs if a.origin]) < 0.5
+    assert found.dataset.reflector().facts["depth_km"].value == pytest.approx(16, abs=0.5)

@@ -7,6 +7,7 @@ import numpy as np
 import obspy
 import obspy.io.quakeml.core
 import pytest
+from PySide6.QtCore import QSize
 from PySide6.QtGui import QImage
 
 from seisdesk.gui.saving import save_picture
@@ -124,7 +125,7 @@ def test_every_plot_exports_to_every_format(example, tmp_path):
     for widget in widgets:
         for suffix in "png", "svg", "pdf":
             save_picture(widget, tmp_path / f"plot.{suffix}")
-        assert QImage(str(tmp_path / "plot.png")).size() == 2 * widget.size()
+        assert QImage(str(tmp_path / "plot.png")).size() == 3 * (widget.size() + QSize(12, 12))
         assert (tmp_path / "plot.pdf").read_bytes().startswith(b"%PDF")
         drawing = (tmp_path / "plot.svg").read_text()
         assert "<text" in drawing

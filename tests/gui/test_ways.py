@@ -6,6 +6,7 @@ import numpy as np
 import obspy
 import pytest
 from lxml import etree
+from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QImage
 
 import seisdesk
@@ -13,6 +14,8 @@ from seisdesk.model.design import DesignSettings
 from tests.support.pages import text_of_page
 from tests.support.plans import choose_layer, plan_of, spot
 from tests.support.studies import result_of
+
+SMOOTH = Qt.TransformationMode.SmoothTransformation
 
 
 def test_a_first_start_along_the_guide_to_a_relocation_and_an_export(open_desk, tmp_path):
@@ -53,11 +56,14 @@ def test_a_first_start_along_the_guide_to_a_relocation_and_an_export(open_desk, 
 
 def test_a_shift_by_keyboard_is_exported_and_resumed(open_desk, data, tmp_path):
     desk, corrected = open_desk(data / "alpine-fault"), {}
+    assert any("share picks with another" in line for line in desk.controller.reading.report["assumed"])
     for _ in range(10):
         for _ in range(30):
             desk.press("Tab")
             if old := desk.state.pick:
                 break
+        desk.press("S")
+        assert "The cursor is on" in desk.window.statusBar().currentMessage()
         desk.press("Right", "Right", "Up")
         assert 0 < desk.state.pick.time_ns - old.time_ns < 10**8
         corrected[desk.state.current.id] = desk.state.pick
@@ -73,6 +79,9 @@ def test_a_shift_by_keyboard_is_exported_and_resumed(open_desk, data, tmp_path):
         catalog = obspy.read_events(tmp_path / name, form)
         ups = [(p.waveform_id.station_code, p.time.ns) for e in catalog for p in e.picks if p.polarity == "positive"]
         assert len(catalog) == 50
+        assert all(
+            0 < arrival.takeoff_angle < 180 for arrival in catalog[0].origins[0].arrivals if arrival.phase == "P"
+        )
         for pick in corrected.values():
             assert min(abs(time - pick.time_ns) for code, time in ups if code == pick.station) < within_s * 1e9
 
@@ -104,9 +113,13 @@ def test_a_study_ends_in_figures_for_a_paper(example, page_of, tmp_path):
     page = desk.dock("Relocation").currentWidget()
     desk.push(page, "Use correlation")
     desk.push(page, "Relocate")
+    desk.ask("theme dark")
     desk.choose_from_menu(page.maps[1], "Export Plot…")
+    assert desk.application.activeModalWidget().directory().path() == tmp_path.as_posix()
     desk.answer_file_dialog(tmp_path / "relocated.png")
-    assert QImage(str(tmp_path / "relocated.png")).size() == 2 * page.grid.size()
+    assert QImage(str(tmp_path / "relocated.png")).scaled(1, 1, mode=SMOOTH).pixelColor(0, 0).lightness() > 230
+    assert page.grid.grab().toImage().scaled(1, 1, mode=SMOOTH).pixelColor(0, 0).lightness() < 60
+    assert QImage(str(tmp_path / "relocated.png")).size() == 3 * (page.grid.size() + QSize(12, 12))
     desk.push(page, "Accept")
     desk.press("Ctrl+P")
     desk.answer_file_dialog(tmp_path / "event.pdf")

@@ -145,8 +145,13 @@ class Assessing(QObject):
         known = self.map.exact.result
 
         def work(job: Job) -> tuple["Field", Summary]:
+            from seisdesk.analysis.design import levels_for
+
             load_simulator(job)
-            return known or draw(replace(study, progress=job.progress), True), figures(study)
+            field = known or draw(replace(study, progress=job.progress), True)
+            return field.contoured(levels_for(field.layer, field.values, (), LAYERS[field.layer].is_signed)), figures(
+                study
+            )
 
         def done(found: tuple["Field", Summary]) -> None:
             try:
@@ -225,7 +230,7 @@ class Assessing(QObject):
 
     def _corners(self) -> Floats:
         if not self.corners_km:
-            raise NoAnswer("Show the Plan dock, whose view these maps follow.")
+            raise NoAnswer("This waits for the view of the Plan dock.")
         return np.reshape(self.corners_km, (2, 2))
 
     def _targets(self, design: Design) -> Floats:

@@ -63,6 +63,7 @@ class Planning(QObject):
 
     def _start_over(self) -> None:
         self.selected = ""
+        self.choose_tool(ADD)
         self._load()
 
     def _follow_edit(self, step: Step) -> None:

@@ -17,6 +17,7 @@ from seisdesk.core.relocation.refining import Refined, pick_error_s, refine
 from seisdesk.model.arrays import Bools, Floats, Ints
 from seisdesk.model.catalogue import Catalogue
 from seisdesk.model.findings import NoAnswer
+from seisdesk.model.origin import Use
 from seisdesk.model.pick_table import PickTable
 from seisdesk.model.progress import Progress, no_progress
 from seisdesk.model.relocation import Anchor, DifferentialTimes
@@ -52,6 +53,12 @@ def _moved_stations(locator: Locator) -> list[str]:
     moved = sorted({site.label for site in sites if site.km_from(first.setdefault(site.key, site)) > _SAME_SITE_KM})
     text = f"stations that moved get one delay for all their sites ({listed(moved)}); give each site a code of its own"
     return [text] * bool(moved)
+
+
+def _reflections(locator: Locator) -> Bools:
+    """Those in use. No boundary is solved for, so one at a wrong depth would drag every event along with it."""
+    is_reflected = np.array([*(np.isfinite(path.bottom_km) for _, path in locator.linked.links.pairs), False])
+    return is_reflected[locator.rows["link"]] & (locator.uses == Use.USED)
 
 
 def _apply(
@@ -118,6 +125,7 @@ def relocate_catalogue(
 
     def locator_of(table: PickTable, chosen: VelocityModel) -> Locator:
         set_anchors(made := Locator(table, inventory, chosen, settings), anchors)
+        made.uses[_reflections(made)] = Use.EXCLUDED
         return made
 
     single = Locator(picks, inventory, model, settings)

@@ -16,6 +16,7 @@ from seisdesk.gui.own_keys import OwnKeys
 from seisdesk.gui.table import Column
 from seisdesk.gui.theme import colours, group_colour
 from seisdesk.model.findings import Summary
+from seisdesk.model.naming import fact_text
 
 
 class WadatiPage(Page):
@@ -33,8 +34,9 @@ class WadatiPage(Page):
     def draw(self, result: Summary) -> None:
         rows, slope = result.tables["by_pair"], result.facts["vp_vs"].value - 1
         far, of_all = max(row["p_time_s"] for row in rows), "events" in result.facts
+        ratio = f"Vp/Vs {fact_text('vp_vs', result.facts['vp_vs'])}"
         guides: dict[Chart, tuple[str, Mark]] = {
-            self.diagram: ("s_minus_p_s", Line([(0, 0), (far, slope * far)], colours().faint)),
+            self.diagram: ("s_minus_p_s", Line([(0, 0), (far, slope * far)], colours().faint, ratio)),
             self.residuals: ("residual_s", Rule([(np.nan, 0)], colours().grid)),
         }
         inks = {"": colours().s, "outlier": colours().warning, "excluded": colours().faint}

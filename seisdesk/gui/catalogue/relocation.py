@@ -17,7 +17,7 @@ from seisdesk.gui.plot import PlotGrid
 from seisdesk.gui.rich_text import RichText, coloured
 from seisdesk.gui.table import Table
 from seisdesk.gui.theme import colours
-from seisdesk.gui.wording import time_axis
+from seisdesk.gui.wording import place_text, time_axis
 from seisdesk.model.arrays import Floats
 from seisdesk.model.findings import Summary
 from seisdesk.model.naming import fact_text, quantity
@@ -216,11 +216,13 @@ class RelocationPage(QWidget):
         east, north, depths = (_padded(column) for column in points.T)
         shallow, deep = np.nanquantile(points[:, 2], [0.02, 0.98]) if np.isfinite(points[:, 2]).any() else (0, 1)
         is_placed = np.isfinite(last.points[:, 0])
+        middle = place_text(*self._controller.geography.place(0, 0)).split()
         time_title, in_time = time_axis(last.time_ns[is_placed])
         for (name, own), chart, side in zip(states.items(), self.maps, self.sides, strict=False):
+            chart.label(f"East of {middle[1]} (km)", f"North of {middle[0]} (km)")
             chart.hint = side.hint = "" if is_placed.any() else "There are no located events yet."
             shades, along = (own.points[:, 2] - shallow) / max(deep - shallow, 1e-3), section.distances_km(own.points)
-            cloud = Cloud(own.points[:, :2], name=f"{name}, {shallow:.1f} to {deep:.1f} km deep", shades=shades)
+            cloud = Cloud(own.points[:, :2], name=f"{name}, ≤{shallow:.1f} to ≥{deep:.1f} km deep", shades=shades)
             chart.show_cloud(cloud, own.keys, [*self._station_marks(), *section.marks()], np.transpose([east, north]))
             ends = (-0.02 * section.length_km, 1.02 * section.length_km)
             if self._view.against_time:

@@ -33,7 +33,7 @@ def _phase_form(page: Page) -> Form:
 
 
 class StationsPage(Page):
-    headlines = "events", "picks", "mean_s", "deviation_s"
+    headlines = "events", "picks"
     table_names = ("by_station",)
 
     def __init__(self, controller: Controller) -> None:

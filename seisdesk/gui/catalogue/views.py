@@ -94,6 +94,8 @@ class CloudChart(Chart):
         self.plot([cloud, *others], extent)
 
     def _selection(self) -> list[Mark]:
+        if self.is_printing:
+            return []
         own = self._cloud.points[self._keys == (self._state.current.key if self._state.current else 0)]
         return [Dots(own, colours().ink, radius=6.5, shape="ring"), Line(self._line, width=1.5)]
 

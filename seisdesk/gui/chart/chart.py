@@ -70,16 +70,11 @@ class Chart(Plot):
         for mark in self.marks:
             mark.paint(painter, self)
 
-    def paint_for_print(self, painter: QPainter) -> None:
-        is_selected, self.is_selected = self.is_selected, lambda row: False
-        super().paint_for_print(painter)
-        self.is_selected = is_selected
-
     def paint_content(self, painter: QPainter) -> None:
         for mark in (on_top := self.on_top()):
             mark.paint(painter, self)
         points, rows = self._dots()
-        if len(chosen := points[[self.is_selected(row) for row in rows]]) <= _MOST_RINGS:
+        if len(chosen := points[[self.is_selected(row) for row in rows]]) <= _MOST_RINGS and not self.is_printing:
             Dots(chosen, colours().accent, radius=6.5, shape="ring").paint(painter, self)
         self._paint_legend(painter, [mark for mark in (*self.marks, *on_top) if mark.name and len(mark.points)])
 

@@ -5,13 +5,13 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 from PySide6.QtCore import QLineF, QPointF, QRectF
-from PySide6.QtGui import QColor, QPaintEngine, QPainter
+from PySide6.QtGui import QColor, QPainter
 
 from seisdesk.controller.design.planning import Planning
 from seisdesk.controller.geography import MAP_REACH_KM
 from seisdesk.gui.chart.chart import Chart
 from seisdesk.gui.chart.marks import DASHED, Dots, Labels, Line, Mark
-from seisdesk.gui.design.shading import field_marks, key_box, paint_key, value_at
+from seisdesk.gui.design.shading import can_blend, field_marks, key_box, paint_key, value_at
 from seisdesk.gui.drawing import paint_label
 from seisdesk.gui.map.backdrop import Backdrop
 from seisdesk.gui.table import plain_tip
@@ -61,7 +61,7 @@ class FieldMap(Chart):
         avoided = np.vstack([self.pixels(self.places_km(self.stations)) + np.array([10, -5]), foot])
         shading, *contours = field_marks(self.field, self, self._is_signed, avoided) if self.field else [Line([])]
         shading.paint(painter, self)
-        if not painter.paintEngine().hasFeature(QPaintEngine.PaintEngineFeature.BlendModes):
+        if not can_blend(painter):
             self._backdrop.paint(painter, self._legend_room(), is_filled=False)
         for mark in *contours, *self._outlines(), *self._station_marks(), *self.on_top():
             mark.paint(painter, self)

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from seisdesk.analysis.design import Field
     from seisdesk.model.findings import Summary
 
-_MOST_STATIONS, _MOST_SCENARIOS = 36, 6
+_MOST_STATIONS, _MOST_IN_A_COLUMN, _MOST_SCENARIOS = 36, 16, 6
 _FIGURES = {
     "scenario": "Scenario",
     "stations": "Stations",
@@ -27,7 +27,8 @@ _FIGURES = {
     "median_smallest_magnitude": "Smallest ML, median",
 }
 _STATUSES = {"planned": "new", "moved": "moved"}
-_STATION_TITLES = "Station", "Latitude", "Longitude", "Comp.", "Error (s)", "Noise (nm)", ""
+_SHORT_TITLES = "Station", "Lat.", "Lon.", "Comp.", "± s", "nm", "Status"
+_STATION_TITLES = "Station", "Latitude", "Longitude", "Components", "Timing error (s)", "Noise (nm)", "Status"
 
 
 def _cells(station: PlannedStation) -> list[str]:
@@ -46,9 +47,9 @@ def _station_table(stations: list[PlannedStation]) -> str:
     """The new ones first."""
     listed = sorted(stations, key=lambda station: station.status == "existing")[:_MOST_STATIONS]
     rest = f"The exported plan has the other {counted(len(stations) - len(listed), 'station')}."
-    return table(_STATION_TITLES, list(map(_cells, listed)), is_halved=True) + paragraph(rest) * (
-        len(listed) < len(stations)
-    )
+    is_halved = len(listed) > _MOST_IN_A_COLUMN
+    titles = _SHORT_TITLES if is_halved else _STATION_TITLES
+    return table(titles, list(map(_cells, listed)), is_halved) + paragraph(rest) * (len(listed) < len(stations))
 
 
 def write_plan_report(controller: Controller, path: Path, field: "Field", figures: "Summary") -> None:

@@ -40,6 +40,11 @@ def _table_for(field: "Field", is_difference: bool) -> list[int]:
     return _table(colours(), is_difference or layer.is_signed, layer.is_more_better)
 
 
+def can_blend(painter: QPainter) -> bool:
+    """PDF claims to as well, but then covers what lies below."""
+    return painter.paintEngine().type() == QPaintEngine.Type.Raster
+
+
 @dataclass
 class Shading(Mark):
     """The levels take equal steps of colour, so that a scale in decades reads like any other."""
@@ -59,7 +64,7 @@ class Shading(Mark):
         painter.setRenderHint(QPainter.RenderHint.SmoothPixmapTransform)
         box = QRectF(QPointF(x1, y1), QPointF(x2, y2)).normalized()
         within = QRectF(0.5, 0.5, image.width() - 1, image.height() - 1)  # the values stand at the cells' centres
-        if painter.paintEngine().hasFeature(QPaintEngine.PaintEngineFeature.BlendModes):
+        if can_blend(painter):
             is_light, modes = QColor(colours().paper).lightness() > 128, QPainter.CompositionMode
             painter.setCompositionMode(modes.CompositionMode_Multiply if is_light else modes.CompositionMode_Screen)
             painter.drawImage(box, image, within)

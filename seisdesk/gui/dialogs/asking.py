@@ -8,6 +8,8 @@ from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from seisdesk.model.errors import InputError
 
+_LAST_FOLDER = "last folder"
+
 
 def show_error(parent: QWidget, text: str) -> None:
     if any(box.text() == text and box.isVisible() for box in parent.findChildren(QMessageBox)):
@@ -18,11 +20,20 @@ def show_error(parent: QWidget, text: str) -> None:
     box.open()
 
 
+def _file_dialog(parent: QWidget, title: str) -> QFileDialog:
+    """It starts where the window's last one ended."""
+    window = parent.window()
+    dialog = QFileDialog(parent, title, window.property(_LAST_FOLDER) or "")
+    dialog.filesSelected.connect(lambda names: window.setProperty(_LAST_FOLDER, str(Path(names[0]).parent)))
+    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
+    return dialog
+
+
 def ask_which(parent: QWidget, title: str, take: Callable[[list[Path]], object], is_folder: bool = False) -> None:
     mode = QFileDialog.FileMode.Directory if is_folder else QFileDialog.FileMode.ExistingFiles
-    dialog = QFileDialog(parent, title, fileMode=mode)
+    dialog = _file_dialog(parent, title)
+    dialog.setFileMode(mode)
     dialog.filesSelected.connect(lambda names: take([Path(name) for name in names]))
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()
 
 
@@ -31,7 +42,7 @@ def ask_where(
 ) -> None:
     """`formats` gives each format's suffix, which is added to a name that lacks one."""
     filters = {f"{label} (*{suffix})": suffix for label, suffix in formats.items()}
-    dialog = QFileDialog(parent, title)
+    dialog = _file_dialog(parent, title)
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setNameFilters(list(filters))
     dialog.setDefaultSuffix(next(iter(filters.values())))
@@ -45,5 +56,4 @@ def ask_where(
             show_error(parent, str(error))
 
     dialog.fileSelected.connect(accept)
-    dialog.setAttribute(Qt.WidgetAttribute.WA_DeleteOnClose)
     dialog.open()

@@ -64,7 +64,8 @@ class ResidualPlot(Plot):
                 painter.drawRect(x - 3, y - 3, 6, 6)
             else:
                 painter.drawEllipse(QPointF(x, y), 3.4, 3.4)
-            if pick.key == self._controller.state.pick_key or not (arrival.use.counts or pick.excluded):
+            is_selected = pick.key == self._controller.state.pick_key and not self.is_printing
+            if is_selected or not (arrival.use.counts or pick.excluded):
                 painter.setPen(pen(colours().ink))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 side = -1 if x > area.center().x() else 1
@@ -75,7 +76,7 @@ class ResidualPlot(Plot):
                     pick.station,
                     Align.AlignVCenter | (Align.AlignLeft if side > 0 else Align.AlignRight),
                 )
-                if pick.key == self._controller.state.pick_key:
+                if is_selected:
                     painter.drawEllipse(QPointF(x, y), 7, 7)
 
     def hovered(self, position: QPointF) -> None:

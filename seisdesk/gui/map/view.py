@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from PySide6.QtCore import QPointF, QRectF, Qt
+from PySide6.QtCore import QEvent, QPointF, QRectF, Qt
 from PySide6.QtGui import QLinearGradient, QPainter
 from PySide6.QtWidgets import QMenu
 
@@ -41,6 +41,7 @@ class MapView(Plot):
         self.epicentres = Epicentres(self, controller)
         self._residuals: dict[StationKey, float] = {}
         self._colour_range_s = 0.1
+        self._named: StationKey | None = None
         self.box.setAspectLocked(True)
         self.box.setLimits(
             xMin=-MAP_REACH_KM, xMax=MAP_REACH_KM, yMin=-MAP_REACH_KM, yMax=MAP_REACH_KM, minXRange=0.02, minYRange=0.02
@@ -49,7 +50,7 @@ class MapView(Plot):
         self._geography.coast_loaded.connect(self._take_coast)
         self._state.current_changed.connect(self._take_stations)
         self._state.edited.connect(lambda _: self._take_stations())
-        self._state.selection_changed.connect(self.redraw)
+        self._state.selection_changed.connect(self._follow_selection)
         controller.locating.solved.connect(self._take_solution)
         self.overlays, self._marks, self._loop = Overlays(controller), list[Mark](), list[Floats]()
         self._wave_residuals: dict[Station, float] = {}
@@ -64,6 +65,17 @@ class MapView(Plot):
         commands.add("View/Lasso Stations", lambda: controller.outlining.arm(STATIONS))
         commands.add("View/Draw Region", lambda: controller.outlining.arm(REGION))
         self._take_stations()
+
+    def _follow_selection(self) -> None:
+        """The names are drawn again only for another station, as a drag selects its pick over and over."""
+        if self._named != self._state.station:
+            self._named = self._state.station
+            self.stale()
+
+    def changeEvent(self, event: QEvent) -> None:
+        if event.type() == QEvent.Type.PaletteChange and "overlays" in vars(self):
+            self._marks = self.overlays.marks(self.stations)
+        super().changeEvent(event)
 
     def _take_overlays(self) -> None:
         """The view goes to an array that would be a speck in it, and comes back afterwards."""
@@ -208,7 +220,9 @@ class MapView(Plot):
         painter.setBrush(Qt.BrushStyle.NoBrush)
         for _, x, y in in_sight:
             painter.drawPolygon(polygon(0.7 * _TRIANGLE + (x, y)))
-        in_sight = sorted(in_sight, key=lambda entry: entry[0].key not in picked)[:150]
+        in_sight = sorted(
+            in_sight, key=lambda entry: (entry[0].key != self._state.station, entry[0].key not in picked)
+        )[:150]
         taken += [QRectF(x - 4, y - 4, 8, 7) for _, x, y in in_sight]
         painter.setPen(pen(colours().ink))
         for station, x, y in in_sight:
@@ -221,7 +235,8 @@ class MapView(Plot):
                 (x - width / 2, y - 8 - height),
             ):
                 box = QRectF(left, top, width, height)
-                if area.contains(box) and not any(map(box.intersects, taken)):
+                is_selected = station.key == self._state.station  # its name may cover other stations
+                if area.contains(box) and (is_selected or not any(map(box.intersects, taken))):
                     draw_text(painter, box.center().x(), box.center().y(), station.code)
                     taken.append(box)
                     break
@@ -235,7 +250,7 @@ class MapView(Plot):
         if residuals is not self._residuals:
             reach_s = round_step(max(0.8 * float(np.quantile(np.abs(list(residuals.values())), 0.9)), 1e-3))
         for station, point in zip(self.stations, self.pixels(self.station_km), strict=True):
-            if station.key == self._state.station:
+            if station.key == self._state.station and not self.is_printing:
                 painter.setPen(pen(colours().accent, 2))
                 painter.setBrush(Qt.BrushStyle.NoBrush)
                 painter.drawEllipse(QPointF(*point), 9, 9)

@@ -90,10 +90,14 @@ class PickCommands:
         return self._arrangement.cursor
 
     def pick(self, phase: str = "") -> None:
-        if cursor := self.cursor():
-            self._picking.place(
-                pick_on(cursor.station, cursor.channel, phase or self._arrangement.phase, cursor.time_ns)
-            )
+        if not (cursor := self.cursor()):
+            return
+        pick = pick_on(cursor.station, cursor.channel, phase or self._arrangement.phase, cursor.time_ns)
+        other = self._picking.find(cursor.station, {"P": "S", "S": "P"}.get(pick.phase, ""))
+        if other and other.time_ns == pick.time_ns and not other.excluded:
+            self._state.said.emit(f"The cursor is on {other.label}. [ and ] go to another phase, and Ctrl+R renames.")
+        else:
+            self._picking.place(pick)
 
     def _cycle_onset(self, pick: Pick) -> None:
         self._picking.update(

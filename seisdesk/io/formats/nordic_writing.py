@@ -125,10 +125,13 @@ def _reading_time(time_ns: int, day_ns: int) -> tuple[str, str]:
     return f"{hour:2d}{minute:02d}", f"{rest / 1000:6.3f}"
 
 
-def _fit(arrival: Arrival) -> dict[int, str]:
+def _fit(arrival: Arrival, is_new: bool) -> dict[int, str]:
     azimuth = "" if arrival.azimuth_deg is None else f"{arrival.azimuth_deg:3.0f}"
     weight = "" if arrival.residual_s is None else f"{round(10 * arrival.weight):2d}"
-    return {64: fitted(arrival.residual_s, 5, 2) + weight, 71: fitted(arrival.distance_km, 5, 1), 77: azimuth}
+    takeoff = {59: fitted(arrival.takeoff_deg, 5, 1)}
+    if not is_new:
+        takeoff = {57: "" if arrival.takeoff_deg is None else f"{arrival.takeoff_deg:4.0f}"}
+    return takeoff | {64: fitted(arrival.residual_s, 5, 2) + weight, 71: fitted(arrival.distance_km, 5, 1), 77: azimuth}
 
 
 def _old_reading(pick: Pick, phase: str, day_ns: int, duration_s: float | None) -> dict[int, str]:
@@ -177,7 +180,7 @@ def _readings(solution: Solution, day_ns: int, is_new: bool, export: Export) -> 
         if phase != AMPLITUDE:
             pick = replace(pick, amplitude_nm=None, period_s=None)
         fields = _new_reading(pick, phase, day_ns) if is_new else _old_reading(pick, phase, day_ns, duration_s)
-        yield punched(fields | _fit(arrival), 80)
+        yield punched(fields | _fit(arrival, is_new), 80)
         if is_new and duration_s:
             bare = replace(pick, onset="", uncertainty_s=None, late_uncertainty_s=None, excluded=False, method="")
             yield punched(_new_reading(bare, "END", day_ns) | {38: fitted(duration_s, 7, 2)}, 80)

@@ -5,7 +5,7 @@ from dataclasses import replace
 from pathlib import Path
 
 from seisdesk.io.contents import Contents
-from seisdesk.io.gathering import NEARBY_NS, Namer, additions, fingerprint, gather_events, restates
+from seisdesk.io.gathering import NEARBY_NS, Namer, additions, fingerprint, gather_events, likely_doubles, restates
 from seisdesk.io.project import network_tables
 from seisdesk.io.project.network_tables import CHOSEN
 from seisdesk.io.project.store import Project
@@ -50,6 +50,9 @@ def _stored_twin(project: Project, event: Event, last_key: int) -> Event | None:
 def _store_events(project: Project, contents: Contents, progress: Progress) -> tuple[int, int]:
     """Returns how many events and picks are new."""
     events, last_key = gather_events(contents), project.last_event_key
+    if doubles := likely_doubles(events):
+        text = "events that share picks with another are kept apart; Event > Merge Selected joins them"
+        contents.remarks.append(Remark(ASSUMED, text, times=doubles))
     namer, new_events, new_picks = Namer(events, contents, lambda name: bool(last_key and project.key_of(name))), 0, 0
     for done, event in enumerate(events):
         progress(done, len(events))
