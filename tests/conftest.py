@@ -1,5 +1,4 @@
 import os
-import shutil
 from pathlib import Path
 
 import platformdirs
@@ -46,12 +45,6 @@ def example_folder(tmp_path_factory):
 @pytest.fixture(scope="session")
 def example_path(example_folder):
     return next(example_folder.glob("*.seisdesk"))
-
-
-@pytest.fixture
-def example_home(example_folder, home):
-    """A home in which the example is built already."""
-    shutil.copytree(example_folder, home / "example")
 
 
 @pytest.fixture

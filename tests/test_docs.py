@@ -1,6 +1,7 @@
 import doctest
 import inspect
 import re
+import shutil
 from dataclasses import fields, is_dataclass
 from pathlib import Path
 
@@ -12,7 +13,8 @@ ROOT = Path(__file__).parents[1]
 
 
 @pytest.mark.filterwarnings("ignore:ObsPy needs network codes")
-def test_the_examples_run(example_home, tmp_path, monkeypatch):
+def test_the_examples_run(example_folder, home, tmp_path, monkeypatch):
+    shutil.copytree(example_folder, home / "example")
     monkeypatch.chdir(tmp_path)
     outcome = doctest.testfile(str(ROOT / "docs" / "api.md"), module_relative=False)
     assert outcome.attempted > 20

@@ -1,9 +1,11 @@
 import gc
+import shutil
 
 import pytest
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QApplication
 
+from seisdesk.io.home import EXAMPLE_MASTER
 from tests.support.desk import Desk, corinth_paths
 
 
@@ -26,8 +28,22 @@ def open_desk(qtbot):
     assert failures == []
 
 
+@pytest.fixture(scope="session")
+def located_example(qapp, example_folder, tmp_path_factory):
+    """The example once a window has located it, which spares each test a second."""
+    folder = shutil.copytree(example_folder, tmp_path_factory.mktemp("located") / "example")
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setenv("SEISDESK_HOME", str(folder.parent))
+        desk = Desk()
+    path = desk.state.project.path
+    desk.close()
+    path.replace(folder / EXAMPLE_MASTER)
+    return folder
+
+
 @pytest.fixture
-def example(open_desk, example_home):
+def example(open_desk, located_example, home):
+    shutil.copytree(located_example, home / "example")
     return open_desk()
 
 
