@@ -7,14 +7,16 @@ import statistics
 import sys
 import tempfile
 import time
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import polars as pl
 
+import seisdesk
 from tests.benchmarks.common import DATA, SEISDESK, run_process
-from tests.support.catalogues import LAYERED, SITE, tilted_crust_s
-from tests.support.synthetic import ORIGIN_NS
+from tests.support.catalogues import LAYERED, SITE, scattered, survey, tilted_crust_s
+from tests.support.synthetic import CRUST, ORIGIN_NS
 
 TOOLS = DATA.parent / "tools"
 
@@ -45,6 +47,49 @@ def beside_hypodd(out):
         found = json.loads(score(out, folder / "hypodd-with-correlation.csv"))
         title = "calaveras" + " with dt.cc" * bool(more)
         print(f"{title}: {seconds:.1f} s, {found['located']}, {found['neighbour_median_km']} km between neighbours")
+
+
+def hard_cases():
+    """Six seeded catalogues of each kind, by the median miss of their hypocentres."""
+
+    def outside(rng):
+        stations, sources = SITE.ring(12, 20), scattered(rng, 30, 10) + np.array([75, 0, 0])
+        return sources, [SITE.event(stations, s, rng=rng, name=str(k)) for k, s in enumerate(sources)], stations, CRUST
+
+    def tilted(count, reach_km, has_tails=False):
+        def make(rng):
+            sources = scattered(rng, count, reach_km)
+            sources[:, 2] = 5 + 0.3 * sources[:, 2] if reach_km < 5 else sources[:, 2]
+            stations, events, _ = survey(rng, sources)
+
+            def noisier(pick):
+                return pick.moved_by(round(1e9 * has_tails * pick.uncertainty_s * rng.standard_t(2)))
+
+            return sources, [replace(e, picks=tuple(map(noisier, e.picks))) for e in events], stations, LAYERED
+
+        return make
+
+    for title, make in {
+        "150 scattered events": tilted(150, 18),
+        "the same with long-tailed errors": tilted(150, 18, has_tails=True),
+        "10 scattered events": tilted(10, 18),
+        "150 in a cluster 3 km wide": tilted(150, 1.5),
+        "30 far outside the network, true model": outside,
+    }.items():
+        rows = []
+        for sources, *inputs in map(make, map(np.random.default_rng, range(6))):
+            alone, together = (data := seisdesk.Dataset(*inputs)).locate(), data.relocate().solutions
+            pairs = [
+                [(s.origin, true) for s, true in zip(own, sources, strict=True) if s.origin]
+                for own in (alone, together)
+            ]
+            misses = [np.median([SITE.miss_km(*pair) for pair in own]) for own in pairs]
+            rows.append([*misses, *np.mean([SITE.holds(*pair) for pair in pairs[1]], axis=0)])
+        print(
+            "{}: {:.2f} km alone, {:.2f} relocated; regions hold {:.0%} and {:.0%}".format(
+                title, *np.mean(rows, axis=0)
+            )
+        )
 
 
 def write_catalogue(folder, count):
@@ -107,6 +152,7 @@ def panning(folder):
 def main():
     with tempfile.TemporaryDirectory() as name:
         beside_hypodd(Path(name) / "out.csv")
+        hard_cases()
         growth(Path(name))
         panning(Path(name))
 
