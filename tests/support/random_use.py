@@ -2,6 +2,7 @@
 
 import random
 from collections import Counter
+from dataclasses import replace
 
 from PySide6.QtWidgets import QAbstractButton, QDialog, QTabBar
 
@@ -108,13 +109,8 @@ def stored_state(desk):
 
 
 def shown_state(desk):
+    """The event in hand carries the origin that it was loaded with; the one on show is the locator's."""
     desk.settle()
-    state = desk.state
-    return (
-        stored_state(desk),
-        state.current,
-        state.model,
-        state.settings,
-        state.summaries,
-        desk.window.workspaces.current,
-    )
+    state, workspace = desk.state, desk.window.workspaces.current
+    in_hand = state.current and replace(state.current, origin=desk.locating.origin)
+    return stored_state(desk), in_hand, state.model, state.settings, state.summaries, workspace
